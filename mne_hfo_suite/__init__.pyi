@@ -1,0 +1,12 @@
+from . import dsp as dsp
+from . import plugin as plugin
+from . import simulate as simulate
+from . import viz as viz
+from .anatomy import HeadModel as HeadModel
+from .anatomy import Zone as Zone
+from .plugin import list_methods as list_methods
+from .results import Detections as Detections
+from .results import SourceMap as SourceMap
+from .results import Study as Study
+
+__version__: str

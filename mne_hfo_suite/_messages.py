@@ -1,0 +1,55 @@
+"""Logging, warnings, progress bars and the wording that errors share."""
+
+import difflib
+import logging
+from collections.abc import Iterable
+
+import mne
+from tqdm.auto import tqdm
+
+logger = logging.getLogger("mne")
+
+
+def warn(message: str) -> None:
+    """Give a RuntimeWarning through MNE, pointing at the user's own line."""
+    mne.utils.warn(message, ignore_namespaces=("mne", "mne_hfo_suite"))
+
+
+class Notes(list[str]):
+    """What a result's reader should know: said at once, and kept with the result."""
+
+    def info(self, message: str) -> None:
+        """Log the message and keep it."""
+        logger.info(message)
+        self.append(message)
+
+    def warn(self, message: str) -> None:
+        """Warn with the message and keep it."""
+        warn(message)
+        self.append(message)
+
+
+def progress_bar(total: int, description: str) -> tqdm:
+    """Make a bar that appears only if the work lasts, and the log is not silenced."""
+    return tqdm(
+        total=total,
+        desc=description,
+        delay=2,
+        leave=False,
+        disable=not logger.isEnabledFor(logging.INFO),
+    )
+
+
+def listing(names: Iterable[object], most: int = 8) -> str:
+    """Join names with commas, and count those past the first few."""
+    words = [str(name) for name in names]
+    rest = f" and {len(words) - most} more" if len(words) > most else ""
+    return ", ".join(words[:most]) + rest
+
+
+def suggest(word: object, known: Iterable[str]) -> str:
+    """Name the nearest known word, if one is near, and then the choices."""
+    by_case = {name.lower(): name for name in known}
+    near = difflib.get_close_matches(str(word).lower(), by_case, n=1, cutoff=0.5)
+    guess = f"Did you mean {by_case[near[0]]!r}? " if near else ""
+    return f"{guess}The choices are: {listing(by_case.values(), 20) or 'none'}."

@@ -1,0 +1,1 @@
+"""``raw.hfo``, ``epochs.hfo`` and ``evoked.hfo``."""

@@ -1,0 +1,1 @@
+"""Spike ripples, SSD, inverse, extent and concordance."""

@@ -1,0 +1,1 @@
+"""Contacts, shafts, references, usable spans and block-wise reading."""

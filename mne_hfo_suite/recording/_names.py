@@ -1,0 +1,73 @@
+"""What a channel's name says: its electrode, and whether it holds brain signal."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+_PREFIX = re.compile(r"^(?:(?:S?EEG|IEEG|ECOG|POL)[ _]+)+", re.IGNORECASE)
+_SUFFIX = re.compile(
+    r"\s*-\s*(?:REF\d*|REFERENCE|LE|AR|AV|AVG|AVE|CAR|ORG)$|\.+$", re.IGNORECASE
+)
+_CONTACT = re.compile(r"(.*?[^\d\s_.-])[\s_.-]*(\d+)")
+_SCALP = re.compile(
+    r"(?:N|FP|AFP|AF|AFF|F|FFT|FFC|FT|FC|FTT|FCC|T|C|TTP|CCP|TP|CP|TPP|CPP|P|PPO|PO"
+    r"|POO|O|OI|I)(?:Z|[1-9]|1[0-2])H?|[AM][12]",
+    re.IGNORECASE,
+)
+_NOT_BRAIN = re.compile(
+    r"(?:E[CK]G|EMG|[HV]?EOG|SA?P?O2|ETCO2)(?![A-Z]{2}).*"
+    r"|[LR][ _-]?(?:E[CK]G|EMG|EOG)\d*"
+    r"|(?:DC|MKR|MARK(?:ER)?S?|TRIG(?:GER)?|STIM?|EVENTS?|STATUS|SYNC|AUX|BIP|RESP"
+    r"|PHOTIC|PULSE|PLETH|OSAT|CO2|CHIN|THOR|ABDO?|SNORE|(?:AIR)?FLOW|GSR"
+    r"|(?:[EB]DF )?ANNOTATIONS?)[ _-]*\d*[+-]?"
+    r"|LOC|ROC|PR|HR",
+    re.IGNORECASE,
+)
+OLD_SCALP_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
+
+
+class Contact(NamedTuple):
+    """A numbered contact on a shaft, strip or grid."""
+
+    shaft: str
+    number: int
+
+
+def bare_name(name: str) -> str:
+    """Strip what amplifiers add: ``EEG Fp1-Ref`` and ``POL Fp1`` give ``Fp1``."""
+    return _SUFFIX.sub("", _PREFIX.sub("", name.strip())).strip()
+
+
+def holds_no_brain_signal(name: str) -> bool:
+    """Tell whether the name is that of an EKG, DC, marker or similar input."""
+    return _NOT_BRAIN.fullmatch(bare_name(name)) is not None
+
+
+def is_scalp_name(name: str) -> bool:
+    """Tell whether the name has the form of a 10-05 position."""
+    return _SCALP.fullmatch(bare_name(name)) is not None
+
+
+def parse_contact(name: str) -> Contact | None:
+    """Split ``EEG L'03-Ref`` into the shaft ``L'`` and the number 3."""
+    match = _CONTACT.fullmatch(bare_name(name))
+    return Contact(match[1], int(match[2])) if match else None
+
+
+def split_pair(name: str) -> tuple[str, str] | None:
+    """Give both ends of a name like ``Fp1-F7``, ``A1-A2`` or ``A1-2``, else None."""
+    first, dash, second = (bare_name(part) for part in bare_name(name).partition("-"))
+    if not dash:
+        return None
+    contact = parse_contact(first)
+    if contact and second.isdigit():
+        return (first, second) if abs(int(second) - contact.number) == 1 else None
+    ends = (first, second)
+    return ends if all(parse_contact(e) or is_scalp_name(e) for e in ends) else None
+
+
+def bipolar_names(names: Sequence[str]) -> list[str]:
+    """List the names that are pairs, unless all share one reference (``C3-A1``)."""
+    pairs = {name: pair for name in names if (pair := split_pair(name))}
+    references = {second.upper() for _, second in pairs.values()}
+    return [] if len(pairs) > 2 and len(references) == 1 else list(pairs)

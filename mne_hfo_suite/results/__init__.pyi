@@ -1,0 +1,5 @@
+from ._base import Provenance as Provenance
+from ._base import Result as Result
+from ._detections import Detections as Detections
+from ._source_map import SourceMap as SourceMap
+from ._study import Study as Study

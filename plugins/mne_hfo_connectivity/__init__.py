@@ -1,0 +1,1 @@
+"""Built-in connectivity methods, one module each."""

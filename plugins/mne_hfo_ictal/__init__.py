@@ -1,0 +1,1 @@
+"""Built-in ictal metrics, one module each."""

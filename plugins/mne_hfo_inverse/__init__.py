@@ -1,0 +1,1 @@
+"""Built-in inverse solvers, one module each."""
