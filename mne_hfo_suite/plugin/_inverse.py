@@ -1,18 +1,88 @@
 """The contract of an inverse solver."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
+
+import numpy as np
 
 from ._method import Method
+
+if TYPE_CHECKING:
+    import mne
 
 
 @dataclass(frozen=True, kw_only=True)
 class InverseProblem:
-    """What a solver is given."""
+    """What a solver is given. The core has matched, ordered and checked the channels.
+
+    Multiply `gain` and `data` by `whitener` before use. That applies the average
+    reference and the projectors too, and leaves a problem of full rank in white noise.
+    Coordinates are metres in surface RAS.
+
+    Attributes
+    ----------
+    gain : ndarray, shape (n_channels, n_sources, 3)
+        V/(A m) for dipoles along x, y and z.
+    data : ndarray, shape (n_channels, n_components)
+        Volts, strongest component first. ``data @ data.T`` is the mean of ``x @ x.T``
+        over all samples ``x``, so a linear solver gets its mean power by summing the
+        squares of its solutions for these columns.
+    n_samples : int
+        How many samples that mean is over, counting all epochs.
+    whitener : ndarray, shape (rank, n_channels)
+        In 1/V.
+    noise_known : bool
+        False if the user gave no noise covariance. The noise is then taken as white,
+        and its level is arbitrary.
+    positions : ndarray, shape (n_sources, 3)
+        Where the sources are.
+    normals : ndarray, shape (n_sources, 3) | None
+        Outward unit normals of the cortex; None in a volume.
+    areas : ndarray, shape (n_sources,)
+        Square metres of cortex for each source; equal weights in a volume.
+    triangles : ndarray of int, shape (n_triangles, 3) | None
+        The mesh of the sources; None in a volume.
+    is_template : bool
+        Whether the anatomy is a template, whose folds are not the patient's.
+    forward, info, noise_cov : mne.Forward, mne.Info, mne.Covariance
+        The same problem for MNE's solvers. ``info`` names the rows of `data` and holds
+        the projectors; ``forward`` may have more channels. Do not change them.
+    """
+
+    gain: np.ndarray
+    data: np.ndarray
+    n_samples: int
+    whitener: np.ndarray
+    noise_known: bool
+    positions: np.ndarray
+    normals: np.ndarray | None
+    areas: np.ndarray
+    triangles: np.ndarray | None
+    is_template: bool
+    forward: mne.Forward
+    info: mne.Info
+    noise_cov: mne.Covariance
 
 
 @dataclass(frozen=True, kw_only=True)
 class Inverse(Method):
-    """An inverse solver: ``function(problem, params)``."""
+    """An inverse solver: ``function(problem, params)``.
+
+    The function gets an `InverseProblem`. It returns an array of shape (n_sources,)
+    with no negative value: an amplitude, not a power, unless `quantity` says otherwise.
+
+    Attributes
+    ----------
+    quantity : str
+        What the values are, for the colour bar.
+    threshold : float | None
+        Sources above this value make up the extent, as 0.5 might for probabilities.
+        None finds it for each map by Otsu's method.
+    """
 
     kind: ClassVar[str] = "inverse"
+
+    quantity: str = "amplitude"
+    threshold: float | None = None

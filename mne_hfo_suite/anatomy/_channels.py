@@ -1,0 +1,124 @@
+"""Which channels are scalp electrodes, and where their names put them."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping
+from functools import cache
+
+import mne
+import numpy as np
+
+from .._messages import listing
+from ..recording._names import (
+    OLD_SCALP_NAMES,
+    bare_name,
+    bipolar_names,
+    holds_no_brain_signal,
+    parse_contact,
+    split_pair,
+)
+
+MIN_ELECTRODES = 16
+INTRACRANIAL = "named like an intracranial contact"
+_ALIASES = OLD_SCALP_NAMES | {"O9": "I1", "O10": "I2"}
+
+
+def electrode_name(channel: str) -> str:
+    """Give one spelling to ``EEG T3-Ref``, ``t7`` and ``T7-A1``."""
+    name = _as_written(channel)
+    return _ALIASES.get(name, name)
+
+
+def _as_written(channel: str) -> str:
+    pair = split_pair(channel)
+    return (pair[0] if pair else bare_name(channel)).upper()
+
+
+def scalp_channels(info: mne.Info) -> tuple[list[str], dict[str, str]]:
+    """Split the channels into referential EEG, and the rest with a reason for each."""
+    if not isinstance(info, mne.Info):
+        raise TypeError(
+            f"info must be an mne.Info such as raw.info, got {type(info).__name__}."
+        )
+    skipped = {}
+    for channel, kind in zip(info["chs"], info.get_channel_types(), strict=True):
+        name = channel["ch_name"]
+        if kind != "eeg":
+            skipped[name] = f"of type {kind}, not scalp EEG"
+        elif holds_no_brain_signal(name):
+            skipped[name] = "holds no brain signal"
+        elif channel["coil_type"] == mne.io.constants.FIFF.FIFFV_COIL_EEG_BIPOLAR:
+            skipped[name] = "bipolar"
+    names = [name for name in info.ch_names if name not in skipped]
+    skipped |= dict.fromkeys(bipolar_names(names), "bipolar")
+    names = [name for name in names if name not in skipped]
+    pairs = [name for name, reason in skipped.items() if reason == "bipolar"]
+    if len(pairs) > len(names):
+        raise ValueError(
+            f"The data are bipolar ({listing(pairs, 4)}), and source imaging needs "
+            "every electrode against one common reference. Use the referential "
+            "recording from which the pairs were made."
+        )
+    return names, skipped
+
+
+def require_enough(names: Collection[str], skipped: Mapping[str, str]) -> None:
+    """Refuse to image with too few electrodes, saying what became of the others."""
+    if len(names) >= MIN_ELECTRODES:
+        return
+    by_reason = defaultdict(list)
+    for name, reason in skipped.items():
+        by_reason[reason].append(name)
+    left_out = "".join(f" {listing(n, 4)}: {why}." for why, n in by_reason.items())
+    raise ValueError(
+        f"Too few electrodes: source imaging needs at least {MIN_ELECTRODES} on the "
+        f"scalp, and {len(names)} can be used.{left_out} Use a scalp recording whose "
+        "EEG channels have 10-05 names, or positions given with set_montage()."
+    )
+
+
+@cache
+def _standard_positions() -> dict[str, np.ndarray]:
+    places = mne.channels.make_standard_montage("colin27_1005").get_positions()
+    return {name.upper(): position for name, position in places["ch_pos"].items()}
+
+
+def positions_by_name(
+    names: Iterable[str],
+) -> tuple[dict[str, np.ndarray], dict[str, str]]:
+    """Look up 10-05 positions in MNI305 metres, with a reason for each without one."""
+    written = {name: _as_written(name) for name in names}
+    implanted = _implanted_shafts(written.values())
+    positions, skipped = {}, {}
+    taken: dict[str, str] = {}
+    # Where both T3 and T7 are there, the present-day name has the place.
+    for name in sorted(written, key=lambda name: written[name] in _ALIASES):
+        electrode, contact = electrode_name(name), parse_contact(written[name])
+        if contact and contact.shaft in implanted:
+            skipped[name] = INTRACRANIAL
+        elif electrode not in _standard_positions():
+            skipped[name] = "no position, and no 10-05 name"
+        elif electrode in taken:
+            skipped[name] = f"names the same position as {taken[electrode]}"
+        else:
+            positions[name], taken[electrode] = _standard_positions()[electrode], name
+    return positions, skipped
+
+
+def _implanted_shafts(names: Collection[str]) -> set[str]:
+    """Find the prefixes that count contacts along a shaft, as in C1, C2 ... C8.
+
+    A dense cap has such rows too. But it also has a midline, and it has no number
+    that the 10-05 system lacks, T1, T2 and the rows below the ears apart.
+    """
+    numbers = defaultdict(set)
+    for contact in filter(None, map(parse_contact, names)):
+        numbers[contact.shaft].add(contact.number)
+    rows = {shaft for shaft, found in numbers.items() if found >= {1, 2, 3}}
+    known = {*_standard_positions(), *_ALIASES, "T1", "T2"}
+    if rows and not any(name in known and name.endswith("Z") for name in names):
+        return set(numbers)
+    return {
+        shaft
+        for shaft in rows
+        if any(f"{shaft}{n}" not in known for n in numbers[shaft] - {11, 12})
+    }

@@ -1,0 +1,221 @@
+"""Putting electrodes on a scalp, and refusing positions that cannot be right."""
+
+from collections.abc import Callable, Mapping
+
+import mne
+import numpy as np
+from mne.transforms import apply_trans, invert_transform
+from scipy.spatial import KDTree
+from scipy.spatial.transform import Rotation
+
+from .._messages import listing, logger, warn
+from ._channels import positions_by_name, require_enough, scalp_channels
+from ._mesh import Shell, unit
+
+FIFF = mne.io.constants.FIFF
+Places = dict[str, np.ndarray]
+
+_OFF_SCALP = 0.025  # m; an electrode further from the scalp is left out
+_OFF_NAME = 0.05  # m; and so is one this far from where its name puts it
+_MIN_COVER = 0.015  # m2; caps cover 400 cm2 or more, and implants about 100 at most
+
+
+def place_electrodes(
+    info: mne.Info,
+    scalp: Shell,
+    from_mni: np.ndarray | None,
+    register: Callable[[np.ndarray, np.ndarray], np.ndarray],
+) -> tuple[Places, dict[str, str]]:
+    """Give positions on the scalp in surface RAS, and reasons for channels without.
+
+    ``register(points, expected)`` takes digitised points (n, 3) to surface RAS.
+    ``expected`` is where their names put them, or NaN.
+    """
+    names, skipped = scalp_channels(info)
+    named, unnamed = positions_by_name(names)
+    if from_mni is None:
+        unnamed |= dict.fromkeys(named, "no position, and no talairach.xfm to give one")
+        named = {}
+    elif named:
+        points = scalp.project(apply_trans(from_mni, list(named.values())))
+        named = dict(zip(named, points, strict=True))
+
+    digitised = _digitised(info, names)
+    skipped |= {name: why for name, why in unnamed.items() if name not in digitised}
+    require_enough(named | digitised, skipped)
+    places = dict(named)
+    if digitised:
+        points = np.array(list(digitised.values()))
+        expected = np.array([named.get(n, np.full(3, np.nan)) for n in digitised])
+        if 2 * np.isfinite(expected[:, 0]).sum() < len(points):
+            expected[:] = np.nan  # A few 10-05 names among others are a coincidence.
+        points = register(points, expected)
+        places |= zip(digitised, scalp.project(points), strict=True)
+        astray = np.linalg.norm(scalp.project(points) - expected, axis=1) > _OFF_NAME
+        for reason, wrong in {
+            "its position does not fit its name": astray,
+            "its position is off the scalp": scalp.distances(points) > _OFF_SCALP,
+        }.items():
+            skipped |= {n: reason for n, w in zip(digitised, wrong, strict=True) if w}
+
+    places = {name: places[name] for name in names if name not in skipped}
+    require_enough(places, skipped)
+    _require_cover(np.array(list(places.values())), scalp)
+    if lost := [name for name in names if name in skipped]:
+        warn(
+            f"These electrodes cannot be placed and are left out: {listing(lost)}. "
+            "head.skipped gives the reasons."
+        )
+    return places, skipped
+
+
+def _digitised(info: mne.Info, names: list[str]) -> Places:
+    places = {channel["ch_name"]: channel["loc"][:3] for channel in info["chs"]}
+    return {
+        name: places[name]
+        for name in names
+        if np.isfinite(places[name]).all() and places[name].any()
+    }
+
+
+def _require_cover(points: np.ndarray, scalp: Shell) -> None:
+    spacing = np.median(KDTree(points).query(points, 2)[0][:, 1])
+    across = unit(points - scalp.centre)[:, :2]
+    one_sided = min(across.max(axis=0).min(), -across.min(axis=0).max()) < 0.3
+    if one_sided or len(points) * spacing**2 < _MIN_COVER:
+        raise ValueError(
+            "The electrodes cover only a part of the head, as intracranial contacts "
+            "do. Source imaging needs scalp electrodes on the left, right, front and "
+            "back. Give implanted contacts the type 'seeg' or 'ecog'."
+        )
+
+
+def _misfit(points: np.ndarray, expected: np.ndarray) -> float:
+    """Give the median distance from where the names point, or 0 without names."""
+    distances = np.linalg.norm(points - expected, axis=1)
+    return float(np.nanmedian(distances)) if np.isfinite(distances).any() else 0.0
+
+
+def fit_to_template(
+    points: np.ndarray,
+    expected: np.ndarray,
+    *,
+    scalp: Shell,
+    trans: mne.Transform,
+    has_fiducials: bool,
+) -> np.ndarray:
+    """Fit the positions from a head of any size to the template's scalp.
+
+    The axes of the head frame are kept and only stretched. Where that contradicts the
+    names, the frame is not what it claims to be, and the names align the cap.
+    """
+    known = np.isfinite(expected[:, 0])
+    fitted = _stretch(points, scalp, trans)
+    if known.sum() >= 4 and _misfit(fitted, expected) > 0.015:
+        aligned = _align(points, known, expected)
+        if _misfit(scalp.project(aligned), expected) > 0.025:
+            raise ValueError(
+                "The electrode positions contradict the channel names, however they "
+                "are turned: left and right may be swapped, or the order mixed up. "
+                "Correct the montage, or go by the names with set_montage(None)."
+            )
+        logger.info("The electrode positions were aligned to the template by name.")
+        return aligned
+    if (gap := np.median(scalp.distances(fitted))) > 0.008:
+        raise ValueError(
+            f"The electrode positions do not fit a scalp (median {gap * 1e3:.0f} mm "
+            "off). They may be intracranial, or not in MNE's head frame. Set a "
+            "montage of scalp electrodes that has the nasion, LPA and RPA."
+        )
+    if not (has_fiducials or known.any()):
+        warn(
+            "The montage has neither fiducials nor 10-05 names, so its orientation "
+            "cannot be checked. It is taken as x right, y forward and z up, from "
+            "between the ears. Set a montage that has the nasion, LPA and RPA."
+        )
+    return fitted
+
+
+def _stretch(points: np.ndarray, scalp: Shell, trans: mne.Transform) -> np.ndarray:
+    points = points * 0.1 / np.median(np.linalg.norm(points, axis=1))
+    scale = np.ones(3)
+    for _ in range(20):
+        moved = apply_trans(trans, points * scale)
+        target = scalp.project(moved)
+        gaps = np.linalg.norm(target - moved, axis=1, keepdims=True)
+        weighted = points / np.maximum(gaps, 0.005) ** 2  # Strays count for little.
+        target = apply_trans(invert_transform(trans), target)
+        scale = (weighted * target).sum(0) / ((weighted * points).sum(0) + 1e-12)
+        # No head is shaped more oddly than this.
+        scale = scale.clip(np.median(scale) / 1.25, np.median(scale) * 1.25)
+    return apply_trans(trans, points * scale)
+
+
+def _align(points: np.ndarray, known: np.ndarray, expected: np.ndarray) -> np.ndarray:
+    """Turn, scale and shift the points to where they are expected, without strays."""
+    use = known
+    for _ in range(3):
+        centred, middle = points - points[use].mean(0), expected[use].mean(0)
+        goal = expected[use] - middle
+        turn = Rotation.align_vectors(goal, centred[use])[0]
+        scale = np.linalg.norm(goal) / np.linalg.norm(centred[use])
+        moved = middle + scale * turn.apply(centred)
+        errors = np.linalg.norm(moved - expected, axis=1)
+        use = errors <= 3 * np.nanmedian(errors)
+    return moved
+
+
+def apply_coregistration(
+    points: np.ndarray,
+    expected: np.ndarray,
+    *,
+    scalp: Shell,
+    trans: mne.Transform | None,
+) -> np.ndarray:
+    """Take positions to the subject's MRI, and check that they land on the scalp."""
+    remedy = (
+        "Coregister this recording to this subject with mne.gui.coregistration() or "
+        "mne.coreg.Coregistration, or go by 10-05 names with set_montage(None)."
+    )
+    if trans is None:
+        raise ValueError(f"Digitised electrodes need a trans. {remedy}")
+    points = apply_trans(trans, points)
+    gap, far = np.percentile(scalp.distances(points), [50, 80])
+    found = f"With this trans the electrodes lie a median {gap * 1e3:.0f} mm"
+    if gap > 0.01 or far > 0.02:
+        raise ValueError(
+            f"{found} from the scalp, and a fifth of them over {far * 1e3:.0f} mm. "
+            "The trans, the subject and the recording do not belong together, or the "
+            f"contacts are intracranial. {remedy}"
+        )
+    if (misfit := _misfit(points, expected)) > 0.035:
+        raise ValueError(
+            f"With this trans the electrodes lie a median {misfit * 1e3:.0f} mm from "
+            f"where their names put them: the cap is turned or mirrored. {remedy}"
+        )
+    if gap > 0.006:
+        warn(f"{found} from the scalp, and were moved on to it. {remedy}")
+    return points
+
+
+def electrode_info(
+    places: Mapping[str, np.ndarray], fiducials: Mapping[str, np.ndarray]
+) -> mne.Info:
+    """Make an Info of EEG channels at the given positions in the head frame."""
+    info = mne.create_info(list(places), 1000.0, "eeg")
+    montage = mne.channels.make_dig_montage(places, **fiducials, coord_frame="head")
+    return info.set_montage(montage, verbose="error")
+
+
+def fiducials_of(info: mne.Info) -> Places:
+    """Give the digitised nasion, LPA and RPA, as far as they are there."""
+    names = {
+        FIFF.FIFFV_POINT_LPA: "lpa",
+        FIFF.FIFFV_POINT_NASION: "nasion",
+        FIFF.FIFFV_POINT_RPA: "rpa",
+    }
+    return {
+        names[point["ident"]]: point["r"]
+        for point in info["dig"] or []
+        if point["kind"] == FIFF.FIFFV_POINT_CARDINAL and point["ident"] in names
+    }

@@ -1,0 +1,156 @@
+"""The result of source imaging."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import mne
+import numpy as np
+
+from .._messages import listing
+from ._base import FrozenDict, Result, read_only
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import pyvista
+
+    from ..anatomy import HeadModel, Zone
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class SourceMap(Result):
+    """One value for each source of a head model, and the extent of the activity.
+
+    Attributes
+    ----------
+    head : HeadModel
+        The model that was inverted.
+    values : ndarray, shape (n_sources,)
+        The map; never negative.
+    quantity : str
+        What the values are. sLORETA's are amplitudes relative to the peak.
+    threshold : float
+        The value above which a source is in the `extent`: Otsu's threshold, unless
+        the method has its own.
+    ch_names : tuple of str
+        The channels that were used.
+    skipped : dict
+        The channels that were not, each with the reason.
+    """
+
+    head: HeadModel
+    values: np.ndarray
+    threshold: float
+    quantity: str = "amplitude"
+    ch_names: tuple[str, ...] = ()
+    skipped: Mapping[str, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "values", read_only(self.values))
+        object.__setattr__(self, "skipped", FrozenDict(self.skipped))
+
+    @property
+    def positions(self) -> np.ndarray:
+        """Where the sources are: shape (n_sources, 3), in metres, surface RAS."""
+        return self.head.positions
+
+    @property
+    def extent(self) -> np.ndarray:
+        """Mask of shape (n_sources,), true where the map is above `threshold`."""
+        return read_only(self.values > self.threshold)
+
+    @property
+    def peak(self) -> np.ndarray:
+        """Where the map is largest: shape (3,), in metres, surface RAS."""
+        return self.positions[self.values.argmax()]
+
+    def compare(self, zone: Zone) -> pd.Series:
+        """Measure the agreement with a resection, an onset zone or a known source.
+
+        Parameters
+        ----------
+        zone : Zone
+            Made on a head model with the same sources as this map's.
+
+        Returns
+        -------
+        measures : pandas.Series
+            Distances are in metres, in a straight line to the nearest source of the
+            other set. Sizes are cortical areas, or counts of sources in a volume.
+
+            - ``localization_error``: the mean distance from the extent to the zone and
+              that from the zone to the extent, averaged;
+            - ``peak_distance``: from the peak to the zone, 0 inside it;
+            - ``precision``: the share of the extent that is in the zone;
+            - ``recall``: the share of the zone that is in the extent;
+            - ``overlap``: the geometric mean of precision and recall;
+            - ``dispersion``: the root mean square distance from the extent to the
+              zone, weighted by the squared values.
+        """
+        from ..imaging._concordance import concordance
+
+        return concordance(self, zone)
+
+    def to_stc(self) -> mne.SourceEstimate | mne.VolSourceEstimate:
+        """Give the map to MNE, as an estimate with one time point.
+
+        Returns
+        -------
+        stc : mne.SourceEstimate | mne.VolSourceEstimate
+            On ``head.forward["src"]``. The template's subject is fsaverage.
+        """
+        spaces = self.head.forward["src"]
+        kind = mne.SourceEstimate if spaces.kind == "surface" else mne.VolSourceEstimate
+        vertices = [space["vertno"].copy() for space in spaces]
+        return kind(self.values[:, None].copy(), vertices, 0, 1, self.head.subject)
+
+    def plot(
+        self,
+        resection: Zone | None = None,
+        soz: Zone | None = None,
+        *,
+        title: str | None = None,
+        show: bool = True,
+    ) -> pyvista.Plotter:
+        """Draw the map on the cortex in 3D, facing the peak.
+
+        Parameters
+        ----------
+        resection : Zone | None
+            Drawn as a translucent surface.
+        soz : Zone | None
+            The seizure-onset zone: its contacts, or else a translucent surface.
+        title : str | None
+            Written at the top.
+        show : bool
+            Open the window, if there is a screen. With False, the plotter can be added
+            to, and then shown or saved with ``plotter.screenshot(path)``.
+
+        Returns
+        -------
+        plotter : pyvista.Plotter
+
+        Raises
+        ------
+        RuntimeError
+            If there is no OpenGL. `viz.save_source_picture` works without.
+        """
+        from ..viz._brain import plot_source
+
+        return plot_source(self, resection=resection, soz=soz, title=title, show=show)
+
+    def _summary(self) -> dict[str, str]:
+        x, y, z = self.peak * 1e3
+        frame = "MNI305" if self.head.is_template else "surface RAS"
+        extent = f"{self.extent.sum()} of {len(self.values)} sources"
+        if self.head.triangles is not None:
+            extent += f", {self.head.areas[self.extent].sum() * 1e4:.0f} cm2"
+        rows = {
+            "peak": f"({x:.0f}, {y:.0f}, {z:.0f}) mm, {frame}",
+            "extent": extent,
+            "head": "template" if self.head.is_template else self.head.subject or "own",
+            "electrodes": str(len(self.ch_names)),
+        }
+        return rows | ({"skipped": listing(self.skipped)} if self.skipped else {})
