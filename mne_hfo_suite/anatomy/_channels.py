@@ -18,7 +18,7 @@ from ..recording._names import (
 )
 
 MIN_ELECTRODES = 16
-INTRACRANIAL = "named like an intracranial contact"
+NO_NAME = "no position, and no 10-05 name"
 _ALIASES = OLD_SCALP_NAMES | {"O9": "I1", "O10": "I2"}
 
 
@@ -94,9 +94,9 @@ def positions_by_name(
     for name in sorted(written, key=lambda name: written[name] in _ALIASES):
         electrode, contact = electrode_name(name), parse_contact(written[name])
         if contact and contact.shaft in implanted:
-            skipped[name] = INTRACRANIAL
+            skipped[name] = "named like an intracranial contact"
         elif electrode not in _standard_positions():
-            skipped[name] = "no position, and no 10-05 name"
+            skipped[name] = NO_NAME
         elif electrode in taken:
             skipped[name] = f"names the same position as {taken[electrode]}"
         else:

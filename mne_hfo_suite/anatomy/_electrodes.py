@@ -9,7 +9,13 @@ from scipy.spatial import KDTree
 from scipy.spatial.transform import Rotation
 
 from .._messages import listing, logger, warn
-from ._channels import positions_by_name, require_enough, scalp_channels
+from ._channels import (
+    MIN_ELECTRODES,
+    NO_NAME,
+    positions_by_name,
+    require_enough,
+    scalp_channels,
+)
 from ._mesh import Shell, unit
 
 FIFF = mne.io.constants.FIFF
@@ -17,6 +23,7 @@ Places = dict[str, np.ndarray]
 
 _OFF_SCALP = 0.025  # m; an electrode further from the scalp is left out
 _OFF_NAME = 0.05  # m; and so is one this far from where its name puts it
+_CROWDED = 0.0105  # m; contacts are up to 10 mm apart, and the densest caps more
 _MIN_COVER = 0.015  # m2; caps cover 400 cm2 or more, and implants about 100 at most
 
 
@@ -41,22 +48,21 @@ def place_electrodes(
         named = dict(zip(named, points, strict=True))
 
     digitised = _digitised(info, names)
+    if len(named) >= MIN_ELECTRODES:  # Beside a 10-05 cap, names rule out implants.
+        skipped |= {name: why for name, why in unnamed.items() if why != NO_NAME}
     skipped |= {name: why for name, why in unnamed.items() if name not in digitised}
-    require_enough(named | digitised, skipped)
     places = dict(named)
-    if digitised:
-        points = np.array(list(digitised.values()))
+    # Strays bend the fit, so it is made again without them.
+    while digitised := {n: p for n, p in digitised.items() if n not in skipped}:
+        require_enough({*places, *digitised} - {*skipped}, skipped)
         expected = np.array([named.get(n, np.full(3, np.nan)) for n in digitised])
-        if 2 * np.isfinite(expected[:, 0]).sum() < len(points):
+        if 2 * np.isfinite(expected[:, 0]).sum() < len(digitised):
             expected[:] = np.nan  # A few 10-05 names among others are a coincidence.
-        points = register(points, expected)
+        points = register(np.array(list(digitised.values())), expected)
         places |= zip(digitised, scalp.project(points), strict=True)
-        astray = np.linalg.norm(scalp.project(points) - expected, axis=1) > _OFF_NAME
-        for reason, wrong in {
-            "its position does not fit its name": astray,
-            "its position is off the scalp": scalp.distances(points) > _OFF_SCALP,
-        }.items():
-            skipped |= {n: reason for n, w in zip(digitised, wrong, strict=True) if w}
+        if not (strays := _strays(list(digitised), points, expected, scalp)):
+            break
+        skipped |= strays
 
     places = {name: places[name] for name in names if name not in skipped}
     require_enough(places, skipped)
@@ -75,6 +81,23 @@ def _digitised(info: mne.Info, names: list[str]) -> Places:
         name: places[name]
         for name in names
         if np.isfinite(places[name]).all() and places[name].any()
+    }
+
+
+def _strays(
+    names: list[str], points: np.ndarray, expected: np.ndarray, scalp: Shell
+) -> dict[str, str]:
+    """List the positions that cannot be those of scalp electrodes, with the reason."""
+    from_name = np.linalg.norm(scalp.project(points) - expected, axis=1)
+    unconfirmed = ~(from_name < _OFF_SCALP)
+    crowded = KDTree(points).query(points, 2)[0][:, 1] < _CROWDED
+    tests = {
+        "its position does not fit its name": from_name > _OFF_NAME,
+        "off the scalp": unconfirmed & (scalp.distances(points) > _OFF_SCALP),
+        "as close to the next as intracranial contacts": np.isnan(from_name) & crowded,
+    }
+    return {
+        names[i]: why for why, wrong in tests.items() for i in np.flatnonzero(wrong)
     }
 
 
@@ -138,17 +161,20 @@ def fit_to_template(
 
 def _stretch(points: np.ndarray, scalp: Shell, trans: mne.Transform) -> np.ndarray:
     points = points * 0.1 / np.median(np.linalg.norm(points, axis=1))
-    scale = np.ones(3)
-    for _ in range(20):
-        moved = apply_trans(trans, points * scale)
+    moved = apply_trans(trans, points)
+    for _ in range(30):
         target = scalp.project(moved)
-        gaps = np.linalg.norm(target - moved, axis=1, keepdims=True)
-        weighted = points / np.maximum(gaps, 0.005) ** 2  # Strays count for little.
+        gaps = np.linalg.norm(target - moved, axis=1)
+        weights = 1 / np.maximum(gaps, 0.005) ** 2  # Strays count for little.
         target = apply_trans(invert_transform(trans), target)
-        scale = (weighted * target).sum(0) / ((weighted * points).sum(0) + 1e-12)
+        # Ears sit further forward on some heads. Their height is kept as the base.
+        start, end = (np.average(p, 0, weights) * [1, 1, 0] for p in (points, target))
+        centred = points - start
+        scale = weights @ (centred * (target - end)) / (weights @ centred**2 + 1e-12)
         # No head is shaped more oddly than this.
         scale = scale.clip(np.median(scale) / 1.25, np.median(scale) * 1.25)
-    return apply_trans(trans, points * scale)
+        moved = apply_trans(trans, end + centred * scale)
+    return moved
 
 
 def _align(points: np.ndarray, known: np.ndarray, expected: np.ndarray) -> np.ndarray:

@@ -1,0 +1,1 @@
+from ._brain_picture import save_source_picture as save_source_picture

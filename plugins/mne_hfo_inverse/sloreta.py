@@ -1,6 +1,7 @@
-"""sLORETA through MNE's inverse operator, with power pooled over time."""
+"""sLORETA on MNE's inverse operator, with power pooled over time."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import mne
 import numpy as np
@@ -14,34 +15,61 @@ class Params:
     """Parameters of sLORETA."""
 
     snr: float = param(
-        3.0, "Assumed amplitude SNR; the regularisation is 1 / snr**2.", above=0
+        3.0,
+        "Assumed amplitude SNR; the regularisation is 1 / snr**2.",
+        above=0,
+        at_most=1000,
     )
-    loose: float | None = param(
-        None,
-        "Weight of currents along the cortex: 0 is fixed, 1 free.",
-        at_least=0,
-        at_most=1,
+    orientation: Literal["free", "fixed"] = param(
+        "free", "Currents flow in any direction, or only normal to the cortex."
     )
 
 
 def sloreta(problem: InverseProblem, params: Params) -> np.ndarray:
     """Give the root mean square of the standardised current, with a maximum of 1."""
-    loose = 1.0 if params.loose is None else params.loose
+    fixed = params.orientation == "fixed"
+    if fixed and problem.normals is None:
+        raise ValueError(
+            "orientation='fixed' needs a cortex, and this head model is a volume. "
+            "Use orientation='free'."
+        )
     operator = make_inverse_operator(
         problem.info,
         problem.forward,
         problem.noise_cov,
-        loose=loose,
+        loose=0.0 if fixed else 1.0,
         depth=None,
         rank={"eeg": len(problem.whitener)},
         verbose="error",
     )
-    components = mne.EvokedArray(problem.data, problem.info, verbose="error")
-    currents = apply_inverse(
-        components, operator, 1 / params.snr**2, "sLORETA", verbose="error"
-    )
-    amplitude = np.linalg.norm(currents.data, axis=1)
+
+    def invert(data: np.ndarray, method: str, pick_ori: str | None) -> np.ndarray:
+        evoked = mne.EvokedArray(data, problem.info, verbose="error")
+        lambda2 = 1 / params.snr**2
+        return apply_inverse(
+            evoked, operator, lambda2, method, pick_ori, verbose="error"
+        ).data
+
+    if fixed:
+        amplitude = np.linalg.norm(invert(problem.data, "sLORETA", None), axis=1)
+    else:
+        kernel = invert(np.eye(len(problem.data)), "MNE", "vector")
+        amplitude = _standardise(kernel, problem)
     return amplitude / amplitude.max()
+
+
+def _standardise(kernel: np.ndarray, problem: InverseProblem) -> np.ndarray:
+    """Scale each current by its 3 x 3 block of the resolution matrix.
+
+    MNE's own sLORETA divides by the block's trace, which moves the peak of a dipole.
+    The kernel, of shape (n_sources, 3, n_channels), has the Forward's axes.
+    """
+    rows = [problem.forward.ch_names.index(name) for name in problem.info.ch_names]
+    gain = problem.forward["sol"]["data"][rows].T.reshape(kernel.shape)
+    blocks = kernel @ gain.mT
+    currents = kernel @ problem.data
+    power = (currents * (np.linalg.pinv(blocks, 1e-7) @ currents)).sum(axis=(1, 2))
+    return np.sqrt(power.clip(0))
 
 
 @hookimpl
@@ -51,7 +79,7 @@ def hfo_inverse() -> Inverse:
         name="sloreta",
         function=sloreta,
         params=Params,
-        summary="Standardised minimum-norm estimate, as used for scalp HFOs by Cai 2021",
+        summary="Standardised minimum-norm estimate, used for scalp HFOs by Cai 2021",
         citation="Pascual-Marqui 2002, Methods Find Exp Clin Pharmacol 24 Suppl D:5-12",
         quantity="relative amplitude",
     )
