@@ -1,0 +1,5 @@
+"""The ``hfo-suite`` command."""
+
+from ._main import main
+
+__all__ = ["main"]

@@ -1,0 +1,1 @@
+"""Running any detector on any recording."""

@@ -1,0 +1,62 @@
+"""Checking what a detector returned, and measuring what it left out."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from .. import dsp
+from ..plugin import Signal
+
+Columns = dict[str, np.ndarray]
+
+_REQUIRED = ("channel", "onset", "duration")
+_MEASURED = ("peak_time", "frequency", "amplitude")
+_FAST_RIPPLE = 250.0
+
+
+class ContractError(ValueError):
+    """A detector's result breaks the contract, so none of it can be trusted."""
+
+
+def complete(found: Mapping[str, Any], signal: Signal, name: str) -> Columns:
+    """Give a detector's columns as arrays, with every standard one present."""
+    columns = _check(found, signal, name)
+    if not all(key in columns for key in _MEASURED):
+        length = signal.data.shape[1]
+        start, stop = (
+            np.rint(time * signal.sfreq).astype(int)
+            for time in (columns["onset"], columns["onset"] + columns["duration"])
+        )
+        start = np.clip(start, 0, length - 1)
+        runs = dsp.Runs(columns["channel"], start, np.clip(stop, start + 1, length))
+        filtered = dsp.bandpass(signal.data, signal.sfreq, signal.band)
+        columns = dsp.measure_runs(filtered, runs, signal.sfreq, signal.band) | columns
+    if "kind" not in columns:
+        fast = columns["frequency"] >= _FAST_RIPPLE
+        columns["kind"] = np.array(["ripple", "fast_ripple"], object)[fast.astype(int)]
+    return columns
+
+
+def _check(found: Mapping[str, Any], signal: Signal, name: str) -> Columns:
+    def refuse(rule: str) -> ContractError:
+        return ContractError(f"The detector {name!r} is faulty: it must {rule}.")
+
+    if not hasattr(found, "keys") or not all(key in found for key in _REQUIRED):
+        raise refuse(f"return a dict with {', '.join(_REQUIRED)}")
+    columns = {key: np.asarray(found[key]) for key in found}
+    count = columns["onset"].size
+    if any(values.shape not in ((count,), ()) for values in columns.values()):
+        raise refuse("return one value for each event in every column")
+    columns = {key: np.broadcast_to(values, count) for key, values in columns.items()}
+    rows, length = signal.data.shape
+    if not np.isin(columns["channel"], np.arange(rows)).all():
+        raise refuse(f"give channel as a row of signal.data, 0 to {rows - 1}")
+    columns["channel"] = columns["channel"].astype(int)
+    onset, duration = columns["onset"], columns["duration"]
+    times = np.concatenate([onset, onset + duration, columns.get("peak_time", [])])
+    # A second's grace, for methods that widen their events.
+    inside = (times >= -1) & (times <= length / signal.sfreq + 1)
+    if not (inside.all() and (duration >= 0).all()):
+        raise refuse("give times in seconds from signal.data[:, 0], not in samples")
+    return columns

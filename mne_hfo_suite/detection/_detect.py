@@ -1,0 +1,171 @@
+"""``raw.hfo.detect()`` and ``epochs.hfo.detect()``."""
+
+from collections import defaultdict
+from dataclasses import asdict, replace
+from typing import Any
+
+import mne
+import numpy as np
+
+from .._messages import Notes, listing, logger
+from ..plugin import Detector, get_registry
+from ..recording._band import resolve_band
+from ..recording._montage import Montage, make_montage, why_skipped
+from ..recording._picks import Picks, unusable_channels
+from ..recording._reader import Reader
+from ..recording._spans import join_spans
+from ..recording._survey import survey
+from ..results import Detections, Provenance
+from ._find_spikes import FAINT, SPIKE_DETECTOR, confirm_spikes
+from ._job import Harvest, Job
+from ._schedule import count_workers, run_everywhere
+from ._spikes import Spikes, spike_samples
+from ._table import make_table, tidy, with_common_time
+
+
+def detect(
+    inst: mne.io.BaseRaw | mne.BaseEpochs,
+    method: str,
+    *,
+    band: tuple[float, float] | None = None,
+    picks: Picks = None,
+    reference: str | None = None,
+    spikes: Spikes = None,
+    n_jobs: int | None = None,
+    block_mb: float = 320.0,
+    as_named: bool = True,
+    **given: Any,
+) -> Detections:
+    """Run a detector; the accessor documents the arguments.
+
+    With ``as_named=False``, channels picked by name are skipped as any others are.
+    """
+    registry, notes = get_registry(), Notes()
+    detector = registry.get(Detector, method)
+    params = detector.make_params(given)
+    workers = count_workers(n_jobs)
+    if not block_mb > 0:
+        raise ValueError(f"block_mb must be a positive number, got {block_mb!r}.")
+    if spikes is not None and not detector.needs_spikes:
+        raise TypeError(f"{method!r} does not look round spikes. Leave spikes out.")
+    montage = make_montage(inst.info, picks, reference)
+    montage = replace(montage, named=montage.named and as_named)
+    band = resolve_band(inst.info, band, detector.band, notes)
+    reader = Reader(inst)
+    line_freq = _look_ahead(reader, montage, detector, band, notes)
+    settings = {
+        "band": band,
+        "picks": None if picks is None else tuple(c.name for c in montage.channels),
+        "reference": reference,
+        "line_freq": line_freq,
+    }
+
+    samples = np.empty(0, int)
+    if detector.needs_spikes:
+        if spikes is None and not reader.clock.epoched:
+            marks = detect(
+                inst,
+                SPIKE_DETECTOR,
+                picks=picks,
+                reference=reference,
+                n_jobs=n_jobs,
+                block_mb=block_mb,
+                as_named=False,
+                k1=FAINT,
+            )
+            spikes = confirm_spikes(marks, reader, montage) / reader.clock.sfreq
+        samples = spike_samples(spikes, inst, reader, montage, notes)
+        settings["spikes"] = tuple(reader.clock.to_times(samples)[1].tolist())
+
+    job = Job(
+        reader=reader,
+        detector=detector,
+        params=params,
+        band=band,
+        line_freq=line_freq,
+        spikes=samples,
+        block_bytes=block_mb * 1e6 / workers,
+    )
+    harvest = run_everywhere(job, montage.channels, workers)
+    analysed, skipped = _account(harvest, montage, method, notes)
+    table = make_table(harvest.events, list(analysed), reader.clock)
+    tables = {}
+    if detector.combine is not None and harvest.events:
+        findings = detector.combine(with_common_time(table, reader.clock), params)
+        table = tidy(findings.events.drop(columns="time", errors="ignore"))
+        tables = dict(findings.tables)
+        for note in findings.notes:
+            notes.info(note)
+
+    if skipped:
+        logger.info(f"Left out: {why_skipped(skipped)}")
+    logger.info(f"{method} found {len(table)} events on {len(analysed)} channels.")
+    return Detections(
+        _table=table,
+        _tables=tables,
+        _analysed=analysed,
+        _contacts={
+            channel.name: tuple(inst.ch_names[i] for i in channel.contacts)
+            for channel in montage.channels
+        },
+        _clock=reader.clock,
+        _spikes=samples,
+        _kinds=detector.kinds,
+        skipped=skipped,
+        notes=tuple(notes),
+        provenance=Provenance.of(registry.about(detector), settings | asdict(params)),
+    )
+
+
+def _look_ahead(
+    reader: Reader,
+    montage: Montage,
+    detector: Detector,
+    band: tuple[float, float],
+    notes: Notes,
+) -> float | None:
+    """Warn of what would make the result wrong, and give the mains frequency."""
+    info = reader.info
+    # All good channels, so that the picks do not decide which mains are seen.
+    unusable = unusable_channels(info)
+    good = [i for i, name in enumerate(info.ch_names) if name not in unusable]
+    seen = survey(reader, good or sorted({c.source for c in montage.channels}))
+    seen.check_band(band, notes)
+    if detector.absolute:
+        seen.check_volts(notes)
+    return seen.line_freq(info["line_freq"], notes)
+
+
+def _account(
+    harvest: Harvest, montage: Montage, method: str, notes: Notes
+) -> tuple[dict[str, np.ndarray], dict[str, str]]:
+    """Give every channel either the spans that were analysed, or a reason."""
+    if harvest.errors and not harvest.analysed:
+        raise next(iter(harvest.errors.values()))
+    failures = {
+        name: f"{method} failed with {type(error).__name__}: {error}"
+        for name, error in harvest.errors.items()
+    }
+    if failures:
+        notes.warn(f"Not analysed in full. {why_skipped(failures)}")
+    spans = defaultdict(list)
+    for name, part in harvest.analysed:
+        spans[name].append(part)
+    reasons = harvest.reasons | failures
+    names = [channel.name for channel in montage.channels]
+    empty = {name: reasons[name] for name in names if name not in spans}
+    skipped = dict(montage.skipped)
+    if not montage.named:
+        skipped |= empty
+        names = [name for name in names if name in spans]
+    elif empty:
+        notes.warn(f"{listing(empty)} can have no rate. {why_skipped(empty)}")
+    if not names:
+        raise ValueError(
+            f"Nothing could be analysed. {why_skipped(skipped)} Give a longer or "
+            "cleaner stretch of the recording."
+        )
+    none = np.empty((0, 2), int)
+    return {
+        name: join_spans(np.vstack([none, *spans[name]])) for name in names
+    }, skipped

@@ -1,0 +1,100 @@
+"""Spikes for a user who gave none: the obvious ones, and fainter ones just like them.
+
+On the scalp, Janca's threshold misses many spikes that are plain to see across
+channels, and muscle passes it.
+"""
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from .. import dsp
+from ..recording._clips import read_clip
+from ..recording._montage import Montage
+from ..recording._reader import Reader
+from ..results import Detections
+from ._spikes import SAME_SPIKE
+
+SPIKE_DETECTOR = "janca"
+FAINT, OBVIOUS = 2.2, 3.65  # values of its k1
+
+_SHAPE_BAND = (5.0, 35.0)
+_SHAPE = np.arange(-0.06, 0.07, 0.02)  # seconds from the peak at which shapes compare
+_BEFORE = np.arange(-0.36, -0.1, 0.02)  # and at which the background is sampled
+_LIKENESS = 6.0  # SDs of the correlation between unrelated shapes
+_MOST_TEMPLATES = 300
+_MUSCLE_BAND = (60.0, 200.0)
+_OVER_MUSCLE = 3.0
+
+
+class _Mark(NamedTuple):
+    sample: int
+    shape: np.ndarray
+    background: np.ndarray
+
+
+def confirm_spikes(marks: Detections, reader: Reader, montage: Montage) -> np.ndarray:
+    """Give the samples of the spikes among marks made at the faint threshold."""
+    table = marks.to_data_frame()
+    if table.empty:
+        return np.empty(0, int)
+    table = table[dsp.strongest(table["peak_time"], table["score"], SAME_SPIKE)]
+    line_freq = marks.provenance.parameters["line_freq"]
+
+    def look(part: pd.DataFrame) -> Iterator[_Mark]:
+        samples = reader.clock.to_samples(part["peak_time"])
+        for sample, name in zip(samples, part["channel"], strict=True):
+            if mark := _look(reader, montage, sample, name, line_freq):
+                yield mark
+
+    obvious = table["score"] >= OBVIOUS
+    every = -(-obvious.sum() // _MOST_TEMPLATES)
+    spikes, templates = [], []
+    for n, mark in enumerate(look(table[obvious])):
+        spikes.append(mark.sample)
+        if n % every == 0:
+            templates.append(mark)
+    if templates:
+        # Whitened, so that the background's own broad patterns do not make a likeness.
+        noise = np.hstack([mark.background for mark in templates])
+        if noise.shape[1] < 10 * len(noise):
+            more = islice(look(table[~obvious]), len(noise))
+            noise = np.hstack([noise, *(mark.background for mark in more)])
+        variances, axes = np.linalg.eigh(noise @ noise.T)
+        whitener = (axes / np.sqrt(variances + 0.02 * variances.mean())).T
+
+        def direction(mark: _Mark) -> np.ndarray:
+            shape = (whitener @ mark.shape).ravel()
+            return shape / np.linalg.norm(shape)
+
+        shapes = np.array([direction(mark) for mark in templates])
+        least = np.clip(_LIKENESS / np.sqrt(shapes.shape[1]), 0.3, 0.9)
+        for mark in look(table[~obvious]):
+            if np.max(shapes @ direction(mark)) >= least:
+                spikes.append(mark.sample)
+    return np.clip(np.sort(spikes), 0, reader.clock.n_times - 1)
+
+
+def _look(
+    reader: Reader, montage: Montage, sample: int, name: str, line_freq: float | None
+) -> _Mark | None:
+    """Move a mark to its channel's peak and take its shape; give None for muscle."""
+    sfreq, row = reader.clock.sfreq, montage.names.index(name)
+    half, reach = round(0.5 * sfreq), round(0.04 * sfreq)
+    clip = np.nan_to_num(read_clip(reader, montage.channels, sample, half))
+    clip = dsp.remove_mains(clip, sfreq, line_freq)
+    slow = dsp.bandpass(clip, sfreq, _SHAPE_BAND, order=2)
+    near = slice(half - reach, half + reach)
+    peak = near.start + np.abs(slow[row, near]).argmax()
+    band = (_MUSCLE_BAND[0], min(_MUSCLE_BAND[1], 0.49 * sfreq))
+    fast = dsp.bandpass(clip[row], sfreq, band)[near]
+    if abs(slow[row, peak]) <= _OVER_MUSCLE * fast.std():
+        return None
+    shape, background = (
+        slow[:, peak + np.rint(times * sfreq).astype(int)].astype(float)
+        for times in (_SHAPE, _BEFORE)
+    )
+    return _Mark(sample + peak - half, shape, background)

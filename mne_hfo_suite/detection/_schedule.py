@@ -1,0 +1,60 @@
+"""Splitting a recording into units of work, and running them on threads."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from joblib import Parallel, delayed, effective_n_jobs
+
+from .._messages import progress_bar
+from ..dsp._lanes import LANES
+from ..recording._blocks import large_averages
+from ..recording._montage import Channel
+from ._job import Harvest, Job
+
+
+def count_workers(n_jobs: int | None) -> int:
+    """Turn ``n_jobs`` into a number of threads, by joblib's rules."""
+    if n_jobs is not None and (not hasattr(n_jobs, "__index__") or n_jobs == 0):
+        raise ValueError(
+            f"n_jobs must be a number of threads, -1 for all cores, or None; "
+            f"got {n_jobs!r}."
+        )
+    return effective_n_jobs(n_jobs)
+
+
+def run_everywhere(job: Job, channels: Sequence[Channel], workers: int) -> Harvest:
+    """Run a job on every window and channel.
+
+    Windows are the detector's own. Memory decides only how many channels are taken at
+    a time, and so it cannot change the result.
+    """
+    seconds = job.detector.window
+    windows = job.reader.clock.windows(
+        seconds(job.params) if callable(seconds) else seconds
+    )
+    longest = max(stop - start for start, stop in map(job.extent, windows))
+    rows = max(int(job.block_bytes / (4 * longest)), 1)
+    # From disk, each group costs a pass over the file; from memory it costs nothing.
+    if job.reader.lazy and rows > LANES:
+        shared = -(-len(channels) // (LANES * workers)) * LANES
+        rows = min(rows - rows % LANES, shared)
+    else:
+        rows = min(rows, LANES)
+    ordered = sorted(channels, key=lambda channel: channel.pool[:1])
+    groups = [ordered[first : first + rows] for first in range(0, len(ordered), rows)]
+
+    def units() -> Iterator[Any]:
+        for window in windows:
+            averages = large_averages(job.reader, channels, *job.extent(window), rows)
+            for group in groups:
+                yield delayed(job.run)(group, window, averages)
+
+    parallel = Parallel(
+        workers, backend="threading", return_as="generator", batch_size=1
+    )
+    harvest = Harvest()
+    with progress_bar(len(windows) * len(groups), job.detector.name) as bar:
+        for part in parallel(units()):
+            harvest.add(part)
+            bar.update()
+    return harvest

@@ -1,0 +1,153 @@
+"""Envelopes, moving averages and their statistics."""
+
+import numpy as np
+from scipy import fft
+
+from ._lanes import as_rows, kernel, summing_kernel
+
+_CHUNK = 2048
+_SHORT = 48  # up to this many samples, summing afresh beats a running sum
+
+
+def odd_length(seconds: float, sfreq: float) -> int:
+    """Give a centred window's length in samples: rounded, plus one if that is even."""
+    return round(seconds * sfreq) | 1
+
+
+def envelope(data: np.ndarray) -> np.ndarray:
+    """Give the magnitude of the analytic signal.
+
+    Parameters
+    ----------
+    data : ndarray, shape (n_channels, n_times) or (n_times,)
+        A band-passed signal.
+
+    Returns
+    -------
+    envelope : ndarray of float32, shaped like ``data``
+    """
+    rows = as_rows(data)
+    length = rows.shape[1]
+    padded = fft.next_fast_len(length, real=True)
+    out = np.empty(rows.shape, np.float32)
+    for row, target in zip(rows, out, strict=True):
+        spectrum = fft.rfft(row, padded)
+        spectrum *= -1j
+        _magnitude(row, fft.irfft(spectrum, padded, overwrite_x=True), target)
+    return out.reshape(np.shape(data))
+
+
+def moving_mean(data: np.ndarray, length: int) -> np.ndarray:
+    """Average over a centred window, with zeros beyond the ends.
+
+    Parameters
+    ----------
+    data : ndarray, shape (n_channels, n_times) or (n_times,)
+        The signal.
+    length : int
+        The window in samples; see `odd_length`.
+
+    Returns
+    -------
+    mean : ndarray of float32, shaped like ``data``
+    """
+    return _moving(data, length, False)
+
+
+def moving_rms(data: np.ndarray, length: int) -> np.ndarray:
+    """Take the root mean square over a centred window; see `moving_mean`."""
+    return _moving(data, length, True)
+
+
+def mean_sd(
+    data: np.ndarray, spans: np.ndarray, *, rectify: bool = False
+) -> tuple[np.ndarray, np.ndarray]:
+    """Give each row's mean and standard deviation over some spans.
+
+    Parameters
+    ----------
+    data : ndarray, shape (n_channels, n_times)
+        The signal.
+    spans : ndarray of int, shape (n_spans, 2)
+        Start and stop samples.
+    rectify : bool
+        Whether to take absolute values first.
+
+    Returns
+    -------
+    mean, sd : ndarray, shape (n_channels,)
+    """
+    return _mean_sd(as_rows(data), np.asarray(spans, np.int64), rectify)
+
+
+def _moving(data: np.ndarray, length: int, rms: bool) -> np.ndarray:
+    if length < 1:
+        raise ValueError(f"length must be at least 1 sample, got {length}.")
+    rows = as_rows(data)
+    out = np.empty(rows.shape, np.float32)
+    _boxcar(rows, length, rms, out)
+    return out.reshape(np.shape(data))
+
+
+@kernel
+def _magnitude(real: np.ndarray, imaginary: np.ndarray, out: np.ndarray) -> None:
+    for i in range(len(out)):
+        out[i] = np.sqrt(real[i] * real[i] + imaginary[i] * imaginary[i])
+
+
+@kernel
+def _boxcar(data: np.ndarray, length: int, rms: bool, out: np.ndarray) -> None:
+    size = max(_CHUNK, 4 * length)
+    values = np.empty(size + length, np.float32)
+    sums = np.empty(size, np.float32)
+    scale = np.float32(1 / length)
+    for row in range(len(data)):
+        for start in range(0, data.shape[1], size):
+            first = start - length // 2
+            source = data[row, max(first, 0) : first + len(values)]
+            if len(source) < len(values):
+                values[:] = 0
+            inside = values[max(-first, 0) :]
+            for i in range(len(source)):
+                inside[i] = source[i] * source[i] if rms else source[i]
+            _window_sums(values, length, sums)
+            target = out[row, start : start + size]
+            for i in range(len(target)):
+                mean = sums[i] * scale
+                target[i] = np.sqrt(max(mean, np.float32(0))) if rms else mean
+
+
+@kernel
+def _window_sums(values: np.ndarray, length: int, sums: np.ndarray) -> None:
+    if length <= _SHORT:
+        sums[:] = 0
+        for k in range(length):
+            shifted = values[k:]
+            for i in range(len(sums)):
+                sums[i] += shifted[i]
+    else:
+        total, ahead = 0.0, values[length:]
+        for k in range(length):
+            total += values[k]
+        for i in range(len(sums)):
+            sums[i] = total
+            total += np.float64(ahead[i]) - values[i]
+
+
+@summing_kernel
+def _mean_sd(
+    data: np.ndarray, spans: np.ndarray, rectify: bool
+) -> tuple[np.ndarray, np.ndarray]:
+    mean, sd = np.empty(len(data)), np.empty(len(data))
+    for row in range(len(data)):
+        count, total, squares = 0, 0.0, 0.0
+        for span in spans:
+            piece = data[row, span[0] : span[1]]
+            count += len(piece)
+            for i in range(len(piece)):
+                value = np.float64(abs(piece[i]) if rectify else piece[i])
+                total += value
+                squares += value * value
+        mean[row] = total / count
+        sd[row] = np.sqrt(max(squares / count - mean[row] ** 2, 0.0))
+    return mean, sd

@@ -1,0 +1,79 @@
+"""Blocks of referenced signal: a stretch of time on some of a montage's channels."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+
+from ._montage import Channel
+from ._reader import Reader
+from ._spans import finite_spans
+
+Averages = dict[tuple[int, ...], np.ndarray]
+
+_SMALL_POOL = 24  # up to this many contacts, a pool is read with its channels
+_FADE = 0.25  # seconds over which a contact leaves and rejoins an average
+
+
+def large_averages(
+    reader: Reader, channels: Sequence[Channel], start: int, stop: int, rows: int
+) -> Averages:
+    """Average the large pools beforehand, reading ``rows`` channels at a time."""
+
+    def stream(pool: tuple[int, ...]) -> Iterator[np.ndarray]:
+        for first in range(0, len(pool), rows):
+            # Copies, so that no row keeps its block alive while the next is read.
+            yield from map(
+                np.copy, reader.read(pool[first : first + rows], start, stop)
+            )
+
+    pools = {channel.pool for channel in channels if len(channel.pool) > _SMALL_POOL}
+    return {pool: _average(reader, stream(pool), start, stop) for pool in pools}
+
+
+def read_channels(
+    reader: Reader,
+    channels: Sequence[Channel],
+    start: int,
+    stop: int,
+    averages: Averages | None = None,
+) -> Iterator[np.ndarray]:
+    """Yield each channel's referenced float32 signal, NaN where it is unusable."""
+    averages = dict(averages or {})
+    pools = {channel.pool for channel in channels} - {(), *averages}
+    picks = sorted({i for c in channels for i in c.contacts}.union(*pools))
+    rows = dict(zip(picks, reader.read(picks, start, stop), strict=True))
+    for pool in pools:
+        averages[pool] = _average(reader, (rows[i] for i in pool), start, stop)
+    for channel in channels:
+        row = rows[channel.source]
+        if channel.pool or channel.minus is not None:
+            other = (
+                averages[channel.pool] if channel.minus is None else rows[channel.minus]
+            )
+            with np.errstate(invalid="ignore"):
+                row = row - other
+            reader.blank_flat(row)  # as when two contacts are bridged
+        yield row
+
+
+def _average(
+    reader: Reader, rows: Iterable[np.ndarray], start: int, stop: int
+) -> np.ndarray:
+    """Average what is usable. A contact fades out before its gaps, to leave no step."""
+    total = np.zeros(stop - start)
+    weight = np.zeros(stop - start)
+    count = np.zeros(stop - start, np.int16)
+    cuts = reader.cuts(start, stop)
+    n_fade = max(round(_FADE * reader.clock.sfreq), 1)
+    ramp = np.sin(np.arange(1, n_fade + 1) / n_fade * np.pi / 2) ** 2
+    for row in rows:
+        for first, last in finite_spans(row, cuts):
+            piece = row[first:last] - row[first:last].mean()
+            share = np.ones(last - first, np.float32)
+            share[:n_fade] *= ramp[: last - first]
+            share[::-1][:n_fade] *= ramp[: last - first]
+            total[first:last] += piece * share
+            weight[first:last] += share
+            count[first:last] += 1
+    weight[count < 2] = np.nan
+    return (total / weight).astype(np.float32)

@@ -1,0 +1,105 @@
+"""The head that scalp signals are generated with, and patches of its cortex."""
+
+from collections.abc import Sequence
+
+import mne
+import numpy as np
+from scipy import sparse
+from scipy.spatial import KDTree
+
+from ..anatomy import HeadModel
+
+CAP = (  # noqa: SIM905
+    "Fp1 Fpz Fp2 AF7 AF3 AF4 AF8 F9 F7 F5 F3 F1 Fz F2 F4 F6 F8 F10 FT9 FT7 FC5 FC3 FC1 "
+    "FC2 FC4 FC6 FT8 FT10 T7 C5 C3 C1 Cz C2 C4 C6 T8 TP9 TP7 CP5 CP3 CP1 CP2 CP4 CP6 "
+    "TP8 TP10 P9 P7 P5 P3 P1 Pz P2 P4 P6 P8 P10 PO7 PO3 PO4 PO8 O1 O2"
+).split()
+
+
+def scalp_head(
+    ch_names: Sequence[str] | None = None,
+    *,
+    shift: float = 0.003,
+    random_state: int | np.random.Generator | None = 0,
+) -> HeadModel:
+    """Build a head to generate with, which differs from the default template.
+
+    Inverting with the model that made the data flatters any method. This one has four
+    times the sources, a finer BEM, a skull of 0.01 S/m instead of 0.006, and electrodes
+    that are not where their names say. The folds of its cortex are the template's.
+
+    Parameters
+    ----------
+    ch_names : list of str | None
+        10-05 names. None is a cap of 64 with an inferior temporal chain.
+    shift : float
+        Metres by which each electrode is moved along the scalp, in a random direction.
+    random_state : int | numpy.random.Generator | None
+        The seed.
+
+    Returns
+    -------
+    head : HeadModel
+    """
+    named = mne.create_info(list(CAP if ch_names is None else ch_names), 1000.0, "eeg")
+    info = HeadModel.template(named, verbose="warning").info
+    montage = info.get_montage().get_positions()
+    places = np.array(list(montage["ch_pos"].values()))
+    outward = places - [0, places[:, 1].mean(), 0.03]
+    along = np.cross(
+        outward, np.random.default_rng(random_state).normal(size=places.shape)
+    )
+    places += shift * along / np.linalg.norm(along, axis=1, keepdims=True)
+    montage["ch_pos"] = dict(zip(montage["ch_pos"], places, strict=True))
+    info.set_montage(mne.channels.make_dig_montage(**montage), verbose="error")
+    return HeadModel.template(
+        info,
+        conductivity=(0.3, 0.01, 0.3),
+        spacing="ico5",
+        bem_vertices=1000,
+        verbose="warning",
+    )
+
+
+def cortical_patch(
+    head: HeadModel,
+    centre: Sequence[float],
+    area: float,
+    *,
+    random_state: int | np.random.Generator | None = 0,
+) -> np.ndarray:
+    """Grow a connected patch with an irregular outline along the cortex.
+
+    Parameters
+    ----------
+    head : HeadModel
+        A model with a cortical surface.
+    centre : array of float, shape (3,)
+        The patch starts at the source nearest to this point, in metres.
+    area : float
+        Its area in m²; 10 cm² is 0.001.
+    random_state : int | numpy.random.Generator | None
+        The seed.
+
+    Returns
+    -------
+    mask : ndarray of bool, shape (n_sources,)
+    """
+    if head.triangles is None:
+        raise ValueError(
+            "A patch needs a cortical surface, and this head has a volume."
+        )
+    rng, positions = np.random.default_rng(random_state), head.positions
+    # Growth is fast in some places and slow in others, about 2 cm apart.
+    field = np.cos(positions @ rng.normal(0, 90, (3, 12)) + rng.uniform(0, 7, 12))
+    cost = np.exp(0.6 * field.sum(axis=1) / np.sqrt(6))
+    sides = np.sort(head.triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2))
+    a, b = np.unique(sides, axis=0).T
+    length = np.linalg.norm(positions[a] - positions[b], axis=1) * (cost[a] + cost[b])
+    graph = sparse.csr_array((length, (a, b)), shape=(len(positions),) * 2)
+    seed = KDTree(positions).query(centre)[1]
+    distance = sparse.csgraph.dijkstra(graph, directed=False, indices=seed)
+    order = np.argsort(distance)
+    return distance <= distance[order[np.cumsum(head.areas[order]) <= area]].max(
+        initial=0
+    )

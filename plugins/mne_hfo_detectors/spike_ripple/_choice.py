@@ -1,0 +1,100 @@
+"""From every channel's candidates to pHFOs and nHFOs."""
+
+import numpy as np
+import pandas as pd
+
+from mne_hfo_suite import dsp
+from mne_hfo_suite.plugin import Findings
+
+from ._features import PREFIX
+from ._params import Params
+
+# A cluster is chosen if this many of its events pass, and this share of them.
+_FEWEST_PASSING = 3
+_LEAST_SHARE = 0.25
+
+
+def combine(events: pd.DataFrame, params: Params) -> Findings:
+    """Keep one channel for each event, cluster, and choose the pHFOs."""
+    if events.empty:
+        _refuse_clusters(params, 0)
+        none = events.assign(spike_time=np.empty(0), cluster=np.empty(0, int))
+        return Findings(
+            events=none, notes=("No pHFOs: no candidate passed the screen.",)
+        )
+    events = events.assign(
+        rides=(events["lag"].abs() <= params.max_lag)
+        & (events[["spike_height", "spike_ratio"]].min(axis=1) >= params.min_spike),
+        oscillates=events["off_edge"]
+        & (events["cycles"] >= params.min_cycles)
+        & (events["purity"] >= params.min_purity)
+        & (events["prominence"] >= params.min_prominence),
+    ).drop(columns="off_edge")
+    if params.group:
+        # A ripple on the spike goes before anything larger elsewhere, such as muscle.
+        rank = events["rms"].rank(pct=True) + (events["rides"] & events["oscillates"])
+        events = events[dsp.strongest(events["time"], rank, params.group)]
+    if len(events) < params.min_candidates:
+        return _judge_alone(events, params)
+    return _judge_clusters(events, params)
+
+
+def _refuse_clusters(params: Params, count: int) -> None:
+    if params.clusters not in (None, ()):
+        raise ValueError(
+            f"clusters={params.clusters} cannot be had: {count} candidates are too few "
+            f"to cluster (min_candidates={params.min_candidates}). Leave clusters out."
+        )
+
+
+def _judge_alone(events: pd.DataFrame, params: Params) -> Findings:
+    _refuse_clusters(params, len(events))
+    chosen = events["rides"] & events["oscillates"] & (params.clusters is None)
+    note = (
+        f"Too few candidates to cluster ({len(events)}), so each was judged alone: "
+        f"{chosen.sum() or 'no'} pHFOs. Nothing shows that they recur; look at them."
+    )
+    events = events.assign(kind=np.where(chosen, "phfo", "nhfo"), cluster=-1)
+    return Findings(events=events, notes=(note,))
+
+
+def _judge_clusters(events: pd.DataFrame, params: Params) -> Findings:
+    from ._mixture import cluster  # imports scikit-learn, which is slow
+
+    features = events.filter(like=PREFIX).to_numpy()
+    events = events.assign(cluster=cluster(features, params.random_state))
+    passes = events["rides"] & events["oscillates"]
+    groups = events.assign(passes=passes).groupby("cluster")
+    clusters = groups.agg(
+        count=("lag", "size"),
+        passing=("passes", "sum"),
+        channel=("channel", lambda names: names.mode()[0]),
+        frequency=("frequency", "median"),
+        amplitude=("amplitude", "median"),
+        lag=("lag", "median"),
+        lag_sd=("lag", "std"),
+    )
+    if params.clusters is None:
+        enough = np.maximum(_LEAST_SHARE * clusters["count"], _FEWEST_PASSING)
+        clusters["chosen"] = clusters["passing"] >= enough
+        chosen = events["cluster"].map(clusters["chosen"]) & passes
+    else:
+        wanted = np.atleast_1d(params.clusters)
+        if not np.isin(wanted, clusters.index).all():
+            raise ValueError(
+                f"clusters={params.clusters} cannot be had: they are numbered 0 to "
+                f"{len(clusters) - 1}."
+            )
+        clusters["chosen"] = clusters.index.isin(wanted)
+        chosen = events["cluster"].map(clusters["chosen"])
+    how = "chosen automatically" if params.clusters is None else "chosen by the user"
+    numbers = clusters.index[clusters["chosen"]].tolist()
+    note = (
+        f"{chosen.sum()} of {len(events)} candidates are pHFOs: clusters {numbers} "
+        f"of {len(clusters)}, {how}."
+        if numbers
+        else f"No pHFOs: none of the {len(clusters)} clusters was {how}. Judged alone, "
+        f"{passes.sum()} of {len(events)} candidates would pass."
+    )
+    events = events.assign(kind=np.where(chosen, "phfo", "nhfo"))
+    return Findings(events=events, tables={"clusters": clusters}, notes=(note,))

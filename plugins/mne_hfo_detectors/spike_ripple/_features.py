@@ -1,0 +1,83 @@
+"""The 30 features on which Cai et al. (2021) cluster candidates."""
+
+import numpy as np
+from scipy import fft, ndimage, stats
+from scipy import signal as sps
+
+PREFIX = "feature_"
+
+_GAMMA, _BETA = 5, 2  # of the generalised Morse wavelet
+
+
+def describe(
+    x: np.ndarray, h: np.ndarray, rate: float, band: tuple[float, float]
+) -> dict[str, np.ndarray]:
+    """Describe unfiltered and filtered segments of 256 ms, one to a row."""
+    centre = np.abs(np.arange(x.shape[1]) - x.shape[1] // 2) <= 0.1 * rate
+    low, high = band
+    features = {}
+    for name, segments in (("raw", x), ("filtered", h)):
+        shape = _shape(segments[:, centre], rate)
+        features.update({f"{name}_{key}": values for key, values in shape.items()})
+    freqs, power = _welch(x[:, centre], rate)
+    ripple, slow = (freqs >= low) & (freqs <= high), (freqs >= 1) & (freqs < low)
+    features["power_ratio"] = power[:, ripple].sum(axis=1) / power[:, slow].sum(axis=1)
+    for segments, edges in ((x, (0, 15, 30)), (h, (30, 80, 150, 240))):
+        features.update(_scalogram_shares(segments, rate, edges))
+    return {PREFIX + name: values for name, values in features.items()}
+
+
+def _shape(s: np.ndarray, rate: float) -> dict[str, np.ndarray]:
+    freqs, power = sps.periodogram(s, rate, nfft=round(0.512 * rate), detrend=False)
+    cumulative = np.cumsum(power, axis=1)
+    median = freqs[np.argmax(cumulative >= cumulative[:, -1:] / 2, axis=1)]
+    freqs, power = _welch(s, rate)
+    weights = (power / power.max(axis=1, keepdims=True)) ** 2
+    return {
+        "mean": s.mean(axis=1),
+        "variance": s.var(axis=1, ddof=1),
+        "skewness": stats.skew(s, axis=1, bias=False),
+        "line_length": np.abs(np.diff(s)).sum(axis=1) / s.shape[1],
+        "peak_ratio": _peak_ratio(s),
+        "median_frequency": median,
+        "centroid": weights @ (freqs / (rate / 2)) / weights.sum(axis=1),
+    }
+
+
+def _welch(s: np.ndarray, rate: float) -> tuple[np.ndarray, np.ndarray]:
+    size = round(0.128 * rate)
+    hop = max(round(0.002 * rate), 1)
+    return sps.welch(s, rate, "hann", size, size - hop, 4 * size, detrend=False)
+
+
+def _peak_ratio(s: np.ndarray) -> np.ndarray:
+    """Give the largest maximum over the mean of the others, or 1 if there are none."""
+    ratios = np.ones(len(s))
+    for i, smooth in enumerate(ndimage.uniform_filter1d(s, 3, axis=1)):
+        maxima = np.sort(smooth[sps.argrelmax(smooth)])
+        if len(maxima) > 1 and maxima[:-1].mean():
+            ratios[i] = maxima[-1] / maxima[:-1].mean()
+    return ratios
+
+
+def _scalogram_shares(
+    s: np.ndarray, rate: float, edges: tuple[int, ...]
+) -> dict[str, np.ndarray]:
+    """Give each band's share of the Morse scalogram in each third of the time."""
+    length = s.shape[1]
+    centres = np.geomspace(4, 235, 48)
+    spectrum = fft.fft(np.pad(s, ((0, 0), (length // 2, length // 2)), "reflect"))
+    freqs = np.maximum(fft.fftfreq(spectrum.shape[1], 1 / rate), 0)
+    omega = (_BETA / _GAMMA) ** (1 / _GAMMA) * freqs / centres[:, None]
+    wavelets = omega**_BETA * np.exp(-(omega**_GAMMA))
+    magnitude = np.abs(fft.ifft(spectrum[:, None] * wavelets))
+    thirds = np.array_split(magnitude[..., length // 2 :][..., :length], 3, axis=2)
+    blocks = np.stack([third.sum(axis=2) for third in thirds], axis=2)
+    blocks /= blocks.sum(axis=(1, 2), keepdims=True)
+    return {
+        f"{low}_{high}_hz_{part}": blocks[
+            :, (centres >= low) & (centres < high), i
+        ].sum(1)
+        for low, high in zip(edges, edges[1:], strict=False)
+        for i, part in enumerate(("early", "middle", "late"))
+    }

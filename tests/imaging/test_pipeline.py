@@ -1,0 +1,161 @@
+from functools import cache
+
+import mne
+import numpy as np
+import pytest
+
+import mne_hfo_suite as mhs
+from tests.scalp import hits, patient
+
+
+@cache
+def head():
+    return mhs.HeadModel.template(patient().raw.info)
+
+
+@cache
+def study():
+    return patient().raw.hfo.image(head())
+
+
+def phfos(study):
+    return study.events.to_data_frame().query("kind == 'phfo'")
+
+
+def spike_times(sim):
+    return sim.events.query("kind == 'spike'").peak_time.to_numpy()
+
+
+def peak_distance(study, name="phfo"):
+    return study.maps[name].compare(patient().zone(head()))["peak_distance"]
+
+
+def test_unaided_pipeline_images_the_focus_with_ripples():
+    sim, found = patient(), phfos(study())
+    ripples = sim.events.query("kind == 'ripple'")
+    assert hits(found, ripples) >= 0.9 * len(found)
+    assert hits(found, ripples) >= 0.7 * len(ripples)
+    scores = study().compare(sim.zone(head()))
+    assert list(scores.index) == ["phfo", "pspike", "spike"]
+    assert scores.peak_distance["phfo"] <= 0.005
+    assert scores.localization_error["phfo"] < scores.localization_error["spike"]
+    assert "phfo map: peak at (-" in repr(study())
+
+
+def test_spikes_are_found_and_sorted_by_their_hfos():
+    spikes = study().spikes.to_data_frame()
+    truth = patient().events.query("kind == 'spike'")
+    assert hits(spikes, truth) >= max(0.8 * len(truth), 0.9 * len(spikes))
+    assert set(spikes.kind) == {"pspike", "nspike", "rspike"}
+    pspikes = spikes.query("kind == 'pspike'")
+    assert len(pspikes) == len(phfos(study()))
+    assert hits(pspikes, truth.query("focus == 0")) >= 0.9 * len(pspikes)
+
+
+def test_patient_without_ripples_gets_no_phfo_map():
+    result = patient(ripple_share=0).raw.hfo.image(head())
+    assert list(result.maps) == ["spike"]
+    assert any(note.startswith("No pHFOs") for note in result.notes)
+    assert not result.clusters["chosen"].any()
+
+
+def test_user_can_see_and_override_the_clusters():
+    clusters, raw = study().clusters, patient().raw
+    assert clusters["count"].sum() == len(study().events)
+    other = int(clusters.index[~clusters["chosen"]][0])
+    result = raw.hfo.image(head(), study().spikes, clusters=other)
+    assert set(phfos(result).cluster) == {other}
+    assert len(phfos(result)) == result.clusters["count"][other]
+    with pytest.raises(ValueError, match="they are numbered 0 to"):
+        raw.hfo.image(head(), study().spikes, clusters=[99])
+
+
+def test_a_single_spike_is_judged_alone():
+    sim = patient()
+    best = phfos(study()).nlargest(1, "prominence").spike_time.item()
+    result = sim.raw.hfo.image(head(), spikes=[best])
+    assert result.spikes.to_data_frame().kind.tolist() == ["pspike"]
+    assert any("judged alone" in note for note in result.notes)
+    assert result.clusters.empty
+    assert peak_distance(result) < 0.015
+    other = sim.events.query("focus == 1").peak_time.iloc[0]
+    assert list(sim.raw.hfo.image(head(), spikes=[other]).maps) == ["spike"]
+
+
+def test_no_spikes_is_an_empty_study():
+    result = patient().raw.hfo.image(head(), spikes=[])
+    assert not result.maps
+    assert len(result.spikes) == len(result.events) == 0
+    assert "There are no spikes" in repr(result)
+    assert result.plot().axes
+
+
+@pytest.mark.parametrize("date", [None, 0])
+def test_spikes_as_times_or_annotations_on_a_cropped_recording(date):
+    raw = patient().raw.copy().set_meas_date(date).crop(20, 45)
+    times = spike_times(patient()) - 20
+    times = times[(times > 1) & (times < 24)]
+    fresh = mne.Annotations([*times, 3], 0, ["Spike T7"] * len(times) + ["blink"])
+    own = raw.copy().set_annotations(fresh).annotations
+    for spikes in (times, fresh, own):
+        found = raw.hfo.detect("spike_ripple", spikes=spikes)
+        np.testing.assert_allclose(
+            found.provenance.parameters["spikes"], times, atol=1e-3
+        )
+    with pytest.raises(ValueError, match="seconds from 0 to 25"):
+        raw.hfo.image(head(), spikes=times * 500)
+    with pytest.raises(ValueError, match="another recording"):
+        raw.hfo.image(head(), spikes=study().spikes)
+
+
+@pytest.mark.parametrize("tmin", [-0.5, -0.25])
+def test_epochs_cut_round_spikes(tmin):
+    sim = patient()
+    samples = np.rint(spike_times(sim) * 500).astype(int)
+    marks = np.column_stack([samples, 0 * samples, samples > 0])
+    epochs = mne.Epochs(sim.raw, marks, tmin=tmin, tmax=-tmin, baseline=None)
+    result = epochs.hfo.image(head())
+    assert result.spikes.to_data_frame().epoch.tolist() == list(range(len(samples)))
+    assert len(phfos(result)) >= 8
+    assert phfos(result).peak_time.abs().max() < 0.07
+    assert peak_distance(result) <= 0.005
+
+
+def test_bad_channels_gaps_and_low_rank_do_not_move_the_map():
+    sim = patient()
+    data = sim.raw.get_data()
+    axes = np.linalg.svd(np.random.default_rng(0).normal(size=(len(data), 3)))[0][:, :3]
+    data -= axes @ (axes.T @ data)  # as after ICA
+    data[3] = 0
+    data[5] *= 1e3
+    first = round(phfos(study()).peak_time.iloc[0] * 500)
+    data[7, first - 50 : first + 50] = np.nan
+    raw = mne.io.RawArray(data, sim.raw.info)
+    raw.info["bads"] = [raw.ch_names[5]]
+    result = raw.hfo.image(head(), spike_times(sim))
+    assert set(result.skipped) == {raw.ch_names[3], raw.ch_names[5]}
+    assert peak_distance(result) <= 0.01
+
+
+def test_recordings_that_cannot_be_imaged_are_refused():
+    raw = patient().raw.copy().crop(0, 20)
+    with pytest.raises(ValueError, match="low-passed at 70 Hz"):
+        raw.copy().filter(None, 70).hfo.image(head())
+    with pytest.raises(ValueError, match="removes its spikes"):
+        raw.copy().filter(60, None).hfo.image(head(), spikes=[5.0])
+    with pytest.raises(ValueError, match="electrodes"):
+        raw.copy().pick(range(4)).hfo.image(head())
+    with pytest.raises(ValueError, match="Did you mean 'sloreta'"):
+        raw.hfo.image(head(), method="sLoreta")
+
+
+def test_real_low_passed_spikes_are_left_anterior_temporal_with_no_phfo_map(data_dir):
+    epochs = mne.read_epochs(data_dir / "scalp/left-temporal-spikes-epo.fif")
+    with pytest.warns(RuntimeWarning, match="seems to be low-passed"):
+        result = epochs.hfo.image(mhs.HeadModel.template(epochs.info))
+    assert list(result.maps) == ["spike"]
+    x, y, z = 1e3 * result.maps["spike"].peak
+    assert x < -20
+    assert -25 < y < 25
+    assert z < -10
+    assert len(result.spikes) == 5
