@@ -66,7 +66,7 @@ def place_electrodes(
 
     places = {name: places[name] for name in names if name not in skipped}
     require_enough(places, skipped)
-    _require_cover(np.array(list(places.values())), scalp)
+    require_cover(np.array(list(places.values())), scalp.centre)
     if lost := [name for name in names if name in skipped]:
         warn(
             f"These electrodes cannot be placed and are left out: {listing(lost)}. "
@@ -101,9 +101,10 @@ def _strays(
     }
 
 
-def _require_cover(points: np.ndarray, scalp: Shell) -> None:
+def require_cover(points: np.ndarray, centre: np.ndarray) -> None:
+    """Refuse electrodes that do not surround the centre of the head."""
     spacing = np.median(KDTree(points).query(points, 2)[0][:, 1])
-    across = unit(points - scalp.centre)[:, :2]
+    across = unit(points - centre)[:, :2]
     one_sided = min(across.max(axis=0).min(), -across.min(axis=0).max()) < 0.3
     if one_sided or len(points) * spacing**2 < _MIN_COVER:
         raise ValueError(
@@ -206,22 +207,36 @@ def apply_coregistration(
     if trans is None:
         raise ValueError(f"Digitised electrodes need a trans. {remedy}")
     points = apply_trans(trans, points)
-    gap, far = np.percentile(scalp.distances(points), [50, 80])
-    found = f"With this trans the electrodes lie a median {gap * 1e3:.0f} mm"
-    if gap > 0.01 or far > 0.02:
+    gap, shift = np.median(scalp.distances(points)), _sideways_shift(points, scalp)
+    found = (
+        f"With this trans the electrodes lie a median {gap * 1e3:.0f} mm from the "
+        f"scalp, and the cap is about {shift * 1e3:.0f} mm off centre."
+    )
+    misfit = _misfit(scalp.project(points), expected)
+    # A standard cap is too large or small for most heads, but its names vouch for it.
+    vouched = np.isfinite(expected).any() and misfit < _OFF_SCALP
+    if gap > (_OFF_SCALP if vouched else 0.01) or shift > 0.018:
         raise ValueError(
-            f"{found} from the scalp, and a fifth of them over {far * 1e3:.0f} mm. "
-            "The trans, the subject and the recording do not belong together, or the "
-            f"contacts are intracranial. {remedy}"
+            f"{found} The trans, the subject and the recording do not belong together, "
+            f"or the contacts are intracranial. {remedy}"
         )
-    if (misfit := _misfit(points, expected)) > 0.035:
+    if misfit > 0.035:
         raise ValueError(
             f"With this trans the electrodes lie a median {misfit * 1e3:.0f} mm from "
             f"where their names put them: the cap is turned or mirrored. {remedy}"
         )
-    if gap > 0.006:
-        warn(f"{found} from the scalp, and were moved on to it. {remedy}")
+    if gap > 0.005 or shift > 0.007:
+        warn(f"{found} They were moved on to the scalp. {remedy}")
     return points
+
+
+def _sideways_shift(points: np.ndarray, scalp: Shell) -> float:
+    """Estimate how far a cap is off centre: out on one side and in on the other."""
+    rays = unit(points - scalp.centre)
+    heights = np.linalg.norm(points - scalp.centre, axis=1) - scalp.radii(rays)
+    design = np.column_stack([rays[:, :2], np.ones(len(rays))])
+    usual = np.abs(heights - np.median(heights)) < 2 * _OFF_SCALP
+    return float(np.linalg.norm(np.linalg.lstsq(design[usual], heights[usual])[0][:2]))
 
 
 def electrode_info(

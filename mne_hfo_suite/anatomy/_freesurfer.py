@@ -16,6 +16,7 @@ from ._cache import digest
 from ._electrodes import FIFF, apply_coregistration, place_electrodes
 from ._forward import check_conductivity, solve_forward
 from ._mesh import Mesh, Shell
+from ._template import template_trans
 
 _LAYERS = ("inner_skull", "outer_skull", "outer_skin")
 
@@ -134,6 +135,8 @@ def _read_mesh(path: Path) -> Mesh:
 
 
 def _head_to_mri(trans: mne.Transform | str | PathLike) -> mne.Transform:
+    if isinstance(trans, str) and trans == "fsaverage":
+        return template_trans()
     if isinstance(trans, str | PathLike):
         trans = mne.read_trans(trans)
     if isinstance(trans, mne.Transform):

@@ -13,7 +13,7 @@ from mne.transforms import apply_trans, invert_transform
 from scipy.spatial import KDTree
 
 from ._channels import require_enough, scalp_channels
-from ._electrodes import FIFF, electrode_info
+from ._electrodes import FIFF, electrode_info, require_cover
 from ._freesurfer import subject_folder, subject_forward, subject_frames
 from ._mesh import Mesh, unit
 from ._template import template_fiducials, template_forward
@@ -120,8 +120,9 @@ class HeadModel:
             grid in metres. None is ``"oct6"``, or 0.007 if the subject has no cortical
             surfaces.
         ico : int | None
-            The BEM mesh, as in `mne.make_bem_model`. 4 takes minutes to solve and 3
-            seconds. None keeps the surfaces as they are.
+            The BEM mesh, as in `mne.make_bem_model`. 4 takes about two minutes to
+            solve; 3 takes seconds, and is less exact near the skull. None keeps the
+            surfaces as they are.
         verbose : bool | str | int | None
             MNE's log level for this call.
 
@@ -273,11 +274,21 @@ class HeadModel:
         left, right = self.forward["src"]
         return np.concatenate([left["vertno"], right["vertno"] + left["np"]])
 
+    @property
+    def _in_right_hemisphere(self) -> np.ndarray:
+        """Which sources of a cortex are on the right."""
+        return np.arange(len(self.positions)) >= self.forward["src"][0]["nuse"]
+
     @cached_property
     def _owners(self) -> np.ndarray:
         """The source that stands for each point of `_cortex`, or -1 if none is near."""
         assert self._cortex is not None
         return self._cortex.nearest_along(self._vertices, limit=0.002 + 2 * self._step)
+
+    def _require_cover(self, rows: Sequence[int]) -> None:
+        """Refuse a choice of electrodes that leaves a whole side of the head bare."""
+        points = np.array([c["loc"][:3] for c in self.forward["info"]["chs"]])
+        require_cover(points[rows], (points.min(axis=0) + points.max(axis=0)) / 2)
 
     def _has_sources_of(self, other: HeadModel) -> bool:
         """Tell whether both have the same sources, whatever their electrodes."""

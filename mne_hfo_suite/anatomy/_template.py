@@ -43,13 +43,13 @@ def template_forward(
     register = partial(
         fit_to_template,
         scalp=scalp,
-        trans=_trans(),
+        trans=template_trans(),
         has_fiducials=isinstance(info, mne.Info) and len(fiducials_of(info)) == 3,
     )
     places, skipped = place_electrodes(info, scalp, np.eye(4), register)
     forward = solve_forward(
         places,
-        _trans(),
+        template_trans(),
         layers=lambda: _layers(conductivity, bem_vertices),
         layers_key=digest(_SCALP, _INNER_SKULL, conductivity, int(bem_vertices)),
         sources=lambda _: _sources(spacing),
@@ -61,11 +61,12 @@ def template_forward(
 def template_fiducials() -> Places:
     """Give fsaverage's nasion, LPA and RPA in its head frame."""
     points, _ = mne.io.read_fiducials(_FOLDER / "fsaverage-fiducials.fif")
-    points = apply_trans(invert_transform(_trans()), [p["r"] for p in points])
+    points = apply_trans(invert_transform(template_trans()), [p["r"] for p in points])
     return dict(zip(("lpa", "nasion", "rpa"), points, strict=True))
 
 
-def _trans() -> mne.Transform:
+def template_trans() -> mne.Transform:
+    """Give fsaverage's transform from head to MRI."""
     return mne.read_trans(_FOLDER / "fsaverage-trans.fif")
 
 

@@ -49,6 +49,7 @@ def usable_channels(
             skipped[name] = head.skipped.get(name, "not in the head model")
     names = [name for name in names if name not in skipped]
     require_enough(names, skipped)
+    head._require_cover([rows[name] for name in names])
     return names, skipped
 
 
@@ -258,6 +259,7 @@ def _pose(
 
     found = _rows_in(head.ch_names, names)
     rows = [found[name] for name in names]
+    head._require_cover(rows)
     info = _referenced_info(mne.pick_info(head.info, rows), removed)
     return InverseProblem(
         gain=head.gain[rows],

@@ -147,6 +147,8 @@ class SourceMap(Result):
         extent = f"{self.extent.sum()} of {len(self.values)} sources"
         if self.head.triangles is not None:
             extent += f", {self.head.areas[self.extent].sum() * 1e4:.0f} cm2"
+            right = self.head._in_right_hemisphere[self.values.argmax()]
+            frame += f", {'right' if right else 'left'} hemisphere"
         rows = {
             "peak": f"({x:.0f}, {y:.0f}, {z:.0f}) mm, {frame}",
             "extent": extent,

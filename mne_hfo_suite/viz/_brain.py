@@ -81,11 +81,14 @@ def plot_source(
     if in_the_way is not None:
         parts[in_the_way] = [(mesh, _GHOST) for mesh, _ in parts[in_the_way]]
     _add(plotter, [layer for part in parts for layer in part] + zones)
-    _look(plotter, points, facing, (0, 0, 1), 0.7)
+    _look(plotter, points, facing, (0, 0, 1), 0.66)
     _add_compass(plotter)
     _add_colour_bar(plotter, source)
     _write(plotter, title or "Source map", (0.035, 0.93), 17)
     _write(plotter, caption(source), (0.035, 0.89), 10)
+    if in_the_way is not None:
+        side = ("right", "left")[in_the_way]
+        _write(plotter, f"medial face of the {side} hemisphere", (0.035, 0.855), 10)
     _add_legend(plotter, resection, soz)
     plotter.enable_anti_aliasing("ssaa")
 
@@ -117,7 +120,7 @@ def _brain_layers(source: SourceMap) -> list[list[Layer]]:
 def _zone_layers(zone: Zone | None, colour: str, name: str) -> list[Layer]:
     if zone is None:
         return []
-    style = _GLASS | {"color": colour, "name": name}
+    style: dict[str, Any] = _GLASS | {"color": colour, "name": name}
     if zone.contacts is None:
         style["silhouette"] = {"color": colour, "line_width": 4, "decimate": None}
         return [(zone_surface(zone), style | {"opacity": 0.16, "through": 0.06})]
@@ -148,14 +151,14 @@ def _add(plotter: pv.Plotter, layers: list[Layer]) -> None:
 def _towards_peak(
     source: SourceMap, centre: np.ndarray
 ) -> tuple[np.ndarray, int | None]:
-    """Give the direction to look from, and the hemisphere that is in the way, if any."""
+    """Give the direction to look from, and any hemisphere that is in the way."""
     points, peak = source.positions * 1e3, source.peak * 1e3
     right, in_the_way = bool(peak[0] > centre[0]), None
     direction = (peak - centre) / max(np.linalg.norm(peak - centre), 1)
     if source.head.triangles is not None:
-        n_left = source.head.forward["src"][0]["nuse"]
-        right = bool(source.values.argmax() >= n_left)
-        planes = ConvexHull(points[n_left:] if right else points[:n_left]).equations
+        sides = source.head._in_right_hemisphere
+        right = bool(sides[source.values.argmax()])
+        planes = ConvexHull(points[sides == right]).equations
         nearest = planes[(planes[:, :3] @ peak + planes[:, 3]).argmax(), :3]
         if nearest[0] * (1 if right else -1) < -0.7:  # It is on the medial face.
             return nearest, int(not right)
