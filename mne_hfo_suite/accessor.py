@@ -176,6 +176,8 @@ class _Responses(_Accessor):
         method: str = "sloreta",
         noise_cov: mne.Covariance | None = None,
         *,
+        tmin: float | None = None,
+        tmax: float | None = None,
         verbose: _Verbose = None,
         **params: Any,
     ) -> SourceMap:
@@ -189,6 +191,8 @@ class _Responses(_Accessor):
             An inverse solver from `mne_hfo_suite.list_methods`.
         noise_cov : mne.Covariance | None
             The noise. None takes it as equal and independent on all electrodes.
+        tmin, tmax : float | None
+            The first and last time to use, in seconds. None is no limit.
         verbose : bool | str | int | None
             MNE's log level for this call.
         **params
@@ -205,6 +209,8 @@ class _Responses(_Accessor):
             head,
             method=method,
             noise_cov=noise_cov,
+            tmin=tmin,
+            tmax=tmax,
             verbose=verbose,
             **params,
         )

@@ -41,6 +41,7 @@ def make_raw(sfreq=2000.0, duration=40.0, *, names=CHANNELS, mains=None, seed=0)
             near = np.abs(t - time) < 0.4
             data[i, near] += 200e-6 * spike(t[near] - time - 0.01)
             data[i, near] += 14e-6 * ripple(t[near] - time)
+            data[i, near] += 80e-6 * np.exp(-(((t[near] - time - 0.04) / 0.09) ** 2))
             rows.append((name, time))
     if mains:
         for k, volts in ((1, 40e-6), (2, 0.3e-6), (3, 0.6e-6)):

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from os import PathLike
+from pathlib import Path
 
 import mne
 import numpy as np
@@ -47,6 +48,7 @@ class HeadModel:
     is_template: bool = False
     # Affines to surface RAS in metres, from "scanner" and "mni305", where known.
     _frames: Mapping[str, np.ndarray] = field(default_factory=dict)
+    _folder: Path | None = None  # of the FreeSurfer subject, where known
 
     @classmethod
     @mne.verbose
@@ -134,7 +136,12 @@ class HeadModel:
         forward, skipped = subject_forward(
             info, folder, trans, conductivity, spacing, ico
         )
-        return cls(forward=forward, skipped=skipped, _frames=subject_frames(folder))
+        return cls(
+            forward=forward,
+            skipped=skipped,
+            _frames=subject_frames(folder),
+            _folder=folder,
+        )
 
     @classmethod
     def from_forward(
@@ -181,13 +188,16 @@ class HeadModel:
             )
         subject = forward["src"][0].get("subject_his_id")
         frames = {"mni305": np.eye(4)} if subject == "fsaverage" else {}
+        folder = None
         if subjects_dir is not None and subject:
-            frames = subject_frames(subject_folder(subject, subjects_dir))
+            folder = subject_folder(subject, subjects_dir)
+            frames = subject_frames(folder)
         return cls(
             forward=forward,
             skipped=skipped,
             is_template=subject == "fsaverage",
             _frames=frames,
+            _folder=folder,
         )
 
     @property

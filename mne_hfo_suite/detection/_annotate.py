@@ -18,8 +18,8 @@ def annotate(
     clock, date = events._clock, inst.info["meas_date"]
     if None not in (date, clock.meas_date) and date != clock.meas_date:
         raise ValueError(
-            f"The events come from a recording of {clock.meas_date}, and this one is of "
-            f"{date}. Detect again on this one."
+            f"The events come from a recording of {clock.meas_date}, and this one is "
+            f"of {date}. Detect again on this one."
         )
     new = events.to_annotations(ch_names=inst.ch_names)
     # Annotations that belong to a recording count from the start of the acquisition.

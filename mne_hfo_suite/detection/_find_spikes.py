@@ -1,11 +1,11 @@
-"""Spikes for a user who gave none: the obvious ones, and fainter ones just like them.
+"""Spikes for a user who gave none: the obvious ones, and faint ones that recur.
 
 On the scalp, Janca's threshold misses many spikes that are plain to see across
 channels, and muscle passes it.
 """
 
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -19,19 +19,23 @@ from ..results import Detections
 from ._spikes import SAME_SPIKE
 
 SPIKE_DETECTOR = "janca"
-FAINT, OBVIOUS = 2.2, 3.65  # values of its k1
+FAINT, OBVIOUS = 2.0, 3.65  # values of its k1
 
 _SHAPE_BAND = (5.0, 35.0)
 _SHAPE = np.arange(-0.06, 0.07, 0.02)  # seconds from the peak at which shapes compare
 _BEFORE = np.arange(-0.36, -0.1, 0.02)  # and at which the background is sampled
 _LIKENESS = 6.0  # SDs of the correlation between unrelated shapes
-_MOST_TEMPLATES = 300
+_MOST_COMPARED = 1000
+_FEWEST_ALIKE = 4  # look-alikes that make a faint mark a template
+_FEWEST_CHANNELS = 16  # with fewer, unrelated marks look alike
+_OVER_RHYTHM = 1.5
 _MUSCLE_BAND = (60.0, 200.0)
 _OVER_MUSCLE = 3.0
 
 
 class _Mark(NamedTuple):
     sample: int
+    obvious: bool
     shape: np.ndarray
     background: np.ndarray
 
@@ -46,42 +50,51 @@ def confirm_spikes(marks: Detections, reader: Reader, montage: Montage) -> np.nd
 
     def look(part: pd.DataFrame) -> Iterator[_Mark]:
         samples = reader.clock.to_samples(part["peak_time"])
-        for sample, name in zip(samples, part["channel"], strict=True):
-            if mark := _look(reader, montage, sample, name, line_freq):
+        for sample, name, score in zip(
+            samples, part["channel"], part["score"], strict=True
+        ):
+            if mark := _look(
+                reader, montage, sample, name, score >= OBVIOUS, line_freq
+            ):
                 yield mark
 
-    obvious = table["score"] >= OBVIOUS
-    every = -(-obvious.sum() // _MOST_TEMPLATES)
-    spikes, templates = [], []
-    for n, mark in enumerate(look(table[obvious])):
-        spikes.append(mark.sample)
-        if n % every == 0:
-            templates.append(mark)
-    if templates:
-        # Whitened, so that the background's own broad patterns do not make a likeness.
-        noise = np.hstack([mark.background for mark in templates])
-        if noise.shape[1] < 10 * len(noise):
-            more = islice(look(table[~obvious]), len(noise))
-            noise = np.hstack([noise, *(mark.background for mark in more)])
-        variances, axes = np.linalg.eigh(noise @ noise.T)
-        whitener = (axes / np.sqrt(variances + 0.02 * variances.mean())).T
+    table = table.sort_values("score", ascending=False, kind="stable")
+    best = list(look(table[:_MOST_COMPARED]))
+    if not best:
+        return np.empty(0, int)
+    # Whitened, so that the background's own broad patterns do not make a likeness.
+    noise = np.hstack([mark.background for mark in best])
+    variances, axes = np.linalg.eigh(noise @ noise.T)
+    whitener = (axes / np.sqrt(variances + 0.02 * variances.mean())).T
 
-        def direction(mark: _Mark) -> np.ndarray:
-            shape = (whitener @ mark.shape).ravel()
-            return shape / np.linalg.norm(shape)
+    def direction(mark: _Mark) -> np.ndarray:
+        shape = (whitener @ mark.shape).ravel()
+        return shape / np.linalg.norm(shape)
 
-        shapes = np.array([direction(mark) for mark in templates])
-        least = np.clip(_LIKENESS / np.sqrt(shapes.shape[1]), 0.3, 0.9)
-        for mark in look(table[~obvious]):
-            if np.max(shapes @ direction(mark)) >= least:
-                spikes.append(mark.sample)
+    shapes = np.array([direction(mark) for mark in best])
+    least = np.clip(_LIKENESS / np.sqrt(shapes.shape[1]), 0.3, 0.95)
+    templates = np.array([mark.obvious for mark in best])
+    if len(noise) >= _FEWEST_CHANNELS:
+        alike = np.sum(shapes @ shapes.T >= least, axis=1) - 1
+        templates |= alike >= max(_FEWEST_ALIKE, len(best) / 50)
+    shapes = shapes[templates]
+    spikes = [
+        mark.sample
+        for mark in chain(best, look(table[_MOST_COMPARED:]))
+        if mark.obvious or np.any(shapes @ direction(mark) >= least)
+    ]
     return np.clip(np.sort(spikes), 0, reader.clock.n_times - 1)
 
 
 def _look(
-    reader: Reader, montage: Montage, sample: int, name: str, line_freq: float | None
+    reader: Reader,
+    montage: Montage,
+    sample: int,
+    name: str,
+    obvious: bool,
+    line_freq: float | None,
 ) -> _Mark | None:
-    """Move a mark to its channel's peak and take its shape; give None for muscle."""
+    """Take a mark's peak and shape; give None for muscle, or a wave of a rhythm."""
     sfreq, row = reader.clock.sfreq, montage.names.index(name)
     half, reach = round(0.5 * sfreq), round(0.04 * sfreq)
     clip = np.nan_to_num(read_clip(reader, montage.channels, sample, half))
@@ -97,4 +110,6 @@ def _look(
         slow[:, peak + np.rint(times * sfreq).astype(int)].astype(float)
         for times in (_SHAPE, _BEFORE)
     )
-    return _Mark(sample + peak - half, shape, background)
+    if not obvious and abs(slow[row, peak]) < _OVER_RHYTHM * abs(background[row]).max():
+        return None
+    return _Mark(sample + peak - half, obvious, shape, background)

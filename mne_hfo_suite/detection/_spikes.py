@@ -1,6 +1,7 @@
 """Spike times in whatever form the user has them, as samples of the recording."""
 
 from collections.abc import Sequence
+from typing import TypeAlias
 
 import mne
 import numpy as np
@@ -12,7 +13,7 @@ from ..recording._montage import Montage
 from ..recording._reader import Reader
 from ..results import Detections
 
-Spikes = Sequence[float] | np.ndarray | mne.Annotations | Detections | None
+Spikes: TypeAlias = Sequence[float] | np.ndarray | mne.Annotations | Detections | None
 
 SPIKE_BAND = (1.0, 35.0)
 SAME_SPIKE = 0.1  # seconds within which marks are taken for one spike
@@ -51,8 +52,8 @@ def spike_samples(
         last = first + (clock.stretch - 1) / clock.sfreq
         if len(outside := times[~((times >= first) & (times <= last))]):
             raise ValueError(
-                f"Spike times must be seconds from {first:g} to {last:g}, as in .times; "
-                f"got {listing(f'{time:g}' for time in outside)}."
+                f"Spike times must be seconds from {first:g} to {last:g}, as in "
+                f".times; got {listing(f'{time:g}' for time in outside)}."
             )
         samples = clock.to_samples(times, epoch)
     strength = np.ones(len(samples)) if strength is None else strength
@@ -92,7 +93,7 @@ def _from_epochs(reader: Reader, montage: Montage, notes: Notes) -> np.ndarray:
     )
     picks = sorted({channel.source for channel in montage.channels})
     samples = []
-    for start in epochs * clock.stretch:
+    for start in range(0, clock.n_times, clock.stretch):
         data = np.nan_to_num(reader.read(picks, start, start + clock.stretch))
         power = (dsp.bandpass(data, clock.sfreq, (5, SPIKE_BAND[1])) ** 2).sum(axis=0)
         samples.append(start + np.argmax(power))

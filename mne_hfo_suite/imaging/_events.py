@@ -46,7 +46,7 @@ def measure_spikes(
 ) -> tuple[Detections, np.ndarray]:
     """Give the spikes with their kinds, and each one's scalp map at its peak."""
     clock, table = events._clock, events.to_data_frame()
-    found = clock.to_samples(table.get("spike_time", []), table.get("epoch", 0))
+    found = clock.to_samples(table["spike_time"], table.get("epoch", 0))
     rows, peaks = [], []
     for sample in events._spikes:
         clip = clipper.read(sample)

@@ -182,7 +182,7 @@ def _second_moment(
         if np.iscomplexobj(piece):
             raise TypeError("The data are complex. Localize the real signal.")
         whole = piece[picks]
-        varies |= (whole != whole[:, :1]).any(axis=1)
+        varies |= (whole != whole[:, :1]).any(axis=1) & np.isfinite(whole[:, 0])
         data = whole[:, window].astype(float, copy=False)
         finite &= np.isfinite(data).all(axis=1)
         data[~finite] = 0

@@ -88,7 +88,7 @@ def _phfo_signal(
         table["onset"] + table["duration"] / 2, table.get("epoch", 0)
     )
     clips = np.array([clipper.read(sample) for sample in middles], np.float32)
-    whole, channels = _complete(np.isfinite(clips).all(axis=2), "pHFO", notes)
+    whole, channels = _complete(np.isfinite(clips[..., 0]), "pHFO", notes)
     table = table[whole]
     denoised = denoise_bursts(
         clips[whole][:, channels],
@@ -98,8 +98,8 @@ def _phfo_signal(
     )
     kept = denoised.filters.shape[1]
     notes.info(
-        f"SSD kept {kept} of {len(denoised.ratios)} components; in the first, the pHFOs "
-        f"stand {10 * np.log10(denoised.ratios[0]):.0f} dB over the background."
+        f"SSD kept {kept} of {len(denoised.ratios)} components; in the first, the "
+        f"pHFOs stand {10 * np.log10(denoised.ratios[0]):.0f} dB over the background."
     )
     joined = np.hstack(denoised.bursts)
     data = np.full((len(channels), joined.shape[1]), np.nan)
@@ -122,10 +122,10 @@ def _complete(
     A channel that misses one event in ten is given up; otherwise the event is. Where
     that leaves no event, the channels of the most complete one are taken.
     """
-    channels = usable.mean(axis=0) > 0.9
+    channels: np.ndarray = usable.mean(axis=0) > 0.9
     if not usable[:, channels].all(axis=1).any() or channels.mean() < 0.5:
         channels = usable[usable.sum(axis=1).argmax()]
-    whole = usable[:, channels].all(axis=1)
+    whole = np.asarray(usable[:, channels].all(axis=1))
     if not whole.all():
         notes.info(
             f"The {what} map leaves out {np.sum(~whole)} of {len(whole)} events, at "

@@ -1,4 +1,4 @@
-"""Spatio-spectral decomposition (SSD; Nikulin et al. 2011) for bursts of a few cycles."""
+"""Spatio-spectral decomposition (SSD; Nikulin et al. 2011) for short bursts."""
 
 from dataclasses import dataclass
 

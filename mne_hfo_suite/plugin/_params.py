@@ -67,7 +67,7 @@ def make_params(method: str, cls: type, given: Mapping[str, Any]) -> Any:
             )
         for rule, holds in _BOUNDS.items():
             bound = fields[name].metadata.get(rule)
-            if None not in (bound, value) and not holds(value, bound):
+            if bound is not None and value is not None and not holds(value, bound):
                 raise ValueError(
                     f"{name} of {method!r} must be {rule.replace('_', ' ')} {bound}, "
                     f"got {value!r}. {fields[name].metadata['help']}"

@@ -128,15 +128,15 @@ class Registry:
 
     def _collect(self, plugin: object) -> list[Method]:
         """Register with pluggy and call the plugin's hooks; undo it on any error."""
-        others = self._manager.get_plugins()
-        if plugin in others:
+        if self._manager.has_plugin(str(id(plugin))):
             raise ValueError(f"Duplicate plugin: {plugin!r} is already registered.")
         try:
             self._manager.register(plugin, name=str(id(plugin)))
             self._manager.check_pending()
             methods = []
             for hook, contract in _hooks.CONTRACTS.items():
-                for offer in self._manager.subset_hook_caller(hook, others)():
+                offers = getattr(self._manager.hook, hook).get_hookimpls()
+                for offer in (o.function() for o in offers if o.plugin is plugin):
                     for method in offer if isinstance(offer, list | tuple) else [offer]:
                         if not isinstance(method, contract):
                             raise TypeError(

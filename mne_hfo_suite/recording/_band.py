@@ -40,7 +40,8 @@ def resolve_band(
         return cut
     other = f"band=({cut[0]:g}, {cut[1]:g})" if wide else "a band within that limit"
     raise ValueError(
-        f"The band {low:g}-{high:g} Hz cannot be had: {cause}. Use {remedy}, or {other}."
+        f"The band {low:g}-{high:g} Hz cannot be had: {cause}. Use {remedy}, "
+        f"or {other}."
     )
 
 

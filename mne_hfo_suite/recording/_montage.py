@@ -86,8 +86,8 @@ def _refuse_bipolar(names: list[str], reference: str) -> None:
     paired = bipolar_names(names)
     if len(paired) > len(names) / 2:
         raise ValueError(
-            f"reference={reference!r} needs referential channels, but these are bipolar "
-            f"already: {listing(paired, 3)}. Use reference=None."
+            f"reference={reference!r} needs referential channels, but these are "
+            f"bipolar already: {listing(paired, 3)}. Use reference=None."
         )
 
 
@@ -102,9 +102,8 @@ def _bipolar(
         if name in wanted or {first, second} <= wanted:
             channels.append(Channel(name, index[first], index[second]))
             used |= {name, first, second}
-        elif lost := [c for c in (first, second) if c in skipped]:
-            if wanted & {first, second}:
-                skipped[name] = f"{lost[0]} is left out"
+        elif wanted & {first, second} and (lost := skipped.keys() & {first, second}):
+            skipped[name] = f"{lost.pop()} is left out"
     alone = "it has no usable neighbour to pair with"
     skipped.update({name: alone for name in picked if name not in used})
     return channels

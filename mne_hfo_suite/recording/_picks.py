@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from numbers import Integral
+from typing import Any
 
 import mne
 import numpy as np
@@ -40,7 +41,7 @@ def resolve_picks(
     names, types = info.ch_names, info.get_channel_types()
     if isinstance(picks, slice):
         return names[picks], {}, True
-    items = (
+    items: list[Any] = (
         ["all"] if picks is None else np.atleast_1d(np.array(picks, object)).tolist()
     )
     if not items:
@@ -51,7 +52,7 @@ def resolve_picks(
                 f"A mask in picks needs {len(names)} items, got {len(items)}."
             )
         items = np.flatnonzero(items).tolist()
-    if all(isinstance(item, Integral) for item in items):
+    if {isinstance(item, Integral) for item in items} == {True}:
         if outside := [item for item in items if not -len(names) <= item < len(names)]:
             raise ValueError(
                 f"picks has {listing(outside)}, but there are {len(names)} channels."

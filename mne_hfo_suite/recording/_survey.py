@@ -43,18 +43,18 @@ class Survey:
         low = self._level(band[0], min(1.5 * band[0], band[1]))
         if band[0] > 40 and low < self._level(10, 30) * 10 ** (-_EMPTY_BAND_DB / 10):
             notes.warn(
-                f"The recording holds almost nothing from {band[0]:g} Hz up, so it seems "
-                "to be low-passed although its header does not say so. HFOs cannot show "
-                "in it: use the unfiltered recording."
+                f"The recording holds almost nothing from {band[0]:g} Hz up, so it "
+                "seems to be low-passed although its header does not say so. HFOs "
+                "cannot show in it: use the unfiltered recording."
             )
 
     def check_volts(self, notes: Notes) -> None:
         """Warn if the amplitudes cannot be those of EEG in volts."""
         if self.sd < _PLAUSIBLE_VOLTS[0] or self.sd > _PLAUSIBLE_VOLTS[1]:
             notes.warn(
-                f"The typical amplitude is {self.sd:.2g} V, which is implausible for EEG "
-                "in volts, and this method has absolute thresholds. If the data are in "
-                "microvolts, call raw.rescale(1e-6) first."
+                f"The typical amplitude is {self.sd:.2g} V, which is implausible for "
+                "EEG in volts, and this method has absolute thresholds. If the data "
+                "are in microvolts, call raw.rescale(1e-6) first."
             )
 
     def _level(self, low: float, high: float) -> float:

@@ -11,6 +11,7 @@ import numpy as np
 
 from .._messages import listing
 from ._base import FrozenDict, Result, read_only
+from ._source_reports import SourceReports
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class SourceMap(Result):
+class SourceMap(SourceReports, Result):
     """One value for each source of a head model, and the extent of the activity.
 
     Attributes

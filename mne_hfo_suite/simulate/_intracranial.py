@@ -136,7 +136,7 @@ def _power_law(freqs: np.ndarray, rng: np.random.Generator) -> np.ndarray:
 
 
 class _Channel:
-    """One channel's background, to which events are added and on which they are noted."""
+    """One channel's background, and the events added to it."""
 
     def __init__(
         self,

@@ -124,7 +124,7 @@ def scalp(
         cortical_patch(head, centre, rng.uniform(8e-4, 16e-4), random_state=rng)
         for centre in centres
     )
-    gain = np.einsum("csk,sk->cs", head.gain, head.normals)
+    gain = np.sum(head.gain * head.normals, axis=2)
     gain -= gain.mean(axis=0)
     # Spikes are negative at the cortical surface.
     patterns = np.array([-gain[:, patch] @ head.areas[patch] for patch in patches])
@@ -198,7 +198,8 @@ def _draw_foci(head: HeadModel, count: int, rng: np.random.Generator) -> np.ndar
         np.array([channel["loc"][:3] for channel in head.info["chs"]]),
     )
     depth = KDTree(electrodes).query(head.positions)[0]
-    free, centres = head.positions[depth < np.median(depth)], []
+    free = head.positions[depth < np.median(depth)]
+    centres: list[np.ndarray] = []
     while len(centres) < max(count, 1) and len(free):
         centres.append(rng.choice(free))
         free = free[np.linalg.norm(free - centres[-1], axis=1) > 0.06]

@@ -129,7 +129,7 @@ def _band_filter(low: float, high: float, rate: float) -> np.ndarray:
 def _background(
     envelope: np.ndarray, spans: np.ndarray, rate: float, window: float
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Give the model windows' centres, and the smoothed mean and SD of the log envelope.
+    """Give the model windows' centres, and the log envelope's smoothed mean and SD.
 
     Windows run over the usable samples only, as if the gaps were closed.
     """
@@ -214,7 +214,6 @@ def _under_beta(
     data: np.ndarray, sample: np.ndarray, rate: float, lowest: float
 ) -> np.ndarray:
     """Tell which markers lie where the AR spectrum peaks between lowest and 25 Hz."""
-
     slow = sps.sosfiltfilt(sps.butter(4, 30, fs=rate, output="sos"), data.astype(float))
     size = min(round(_BETA_WINDOW * rate), len(slow))
     starts = np.arange(0, len(slow) - size + 1, size // 2)

@@ -43,7 +43,7 @@ def test_core_measures_what_a_plugin_leaves_out(install):
     assert len(table) == len(TRUTH)
     assert offsets(events, TRUTH).max() < 0.005
     np.testing.assert_allclose(table.frequency, RIPPLE_HZ, atol=4)
-    np.testing.assert_allclose(table.amplitude, 14e-6, rtol=0.2)
+    np.testing.assert_allclose(table.amplitude, 14e-6, atol=4e-6)  # 4 SDs of the noise
     assert set(table.kind) == {"ripple"}
     assert events.provenance.package == "unpackaged"
 

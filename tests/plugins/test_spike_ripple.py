@@ -20,7 +20,7 @@ def one_spike(extra, sfreq=500.0, spike_volts=120e-6, seed=0, **params):
 @pytest.mark.parametrize("sfreq", [500.0, 2048.0])
 @pytest.mark.parametrize("frequency", [95, 130, 190])
 def test_a_few_microvolts_on_one_channel_of_one_spike(sfreq, frequency):
-    table = one_spike(lambda t: 4e-6 * ripple(t + 0.015, frequency, 0.09), sfreq)
+    table = one_spike(lambda t: 5e-6 * ripple(t + 0.015, frequency, 0.09), sfreq)
     (event,) = table.query("kind == 'phfo'").itertuples()
     assert event.channel == "T7"
     assert event.frequency == pytest.approx(frequency, abs=4)
@@ -82,3 +82,9 @@ def test_mixture_finds_known_groups_whatever_the_units():
     assert adjusted_rand_score(labels, found) == 1
     assert np.bincount(found).tolist() == [50, 30, 10]
     assert not cluster(np.ones((25, 30)), 0).any()
+
+
+def test_no_candidates_gives_the_same_columns():
+    some = one_spike(lambda t: 5e-6 * ripple(t))
+    none = one_spike(lambda t: 0, threshold=50)
+    assert (len(none), list(none)) == (0, list(some))

@@ -59,7 +59,7 @@ def test_patch_is_connected_and_has_its_area():
 def test_scalp_spikes_have_the_stated_time_and_map():
     sim = patient()
     for focus, pattern in enumerate(sim.patterns):
-        times = sim.events.query("kind == 'spike' and focus == @focus").peak_time
+        times = sim.events.query(f"kind == 'spike' and focus == {focus}").peak_time
         mean = sim.raw.get_data()[:, np.rint(times * 500).astype(int)].mean(axis=1)
         assert np.corrcoef(mean, pattern)[0, 1] > 0.97
         assert 80e-6 < np.abs(mean).max() < 160e-6

@@ -16,27 +16,25 @@ _LEAST_SHARE = 0.25
 
 def combine(events: pd.DataFrame, params: Params) -> Findings:
     """Keep one channel for each event, cluster, and choose the pHFOs."""
-    if events.empty:
-        _refuse_clusters(params, 0)
-        none = events.assign(spike_time=np.empty(0), cluster=np.empty(0, int))
-        return Findings(
-            events=none, notes=("No pHFOs: no candidate passed the screen.",)
-        )
     events = events.assign(
         rides=(events["lag"].abs() <= params.max_lag)
         & (events[["spike_height", "spike_ratio"]].min(axis=1) >= params.min_spike),
         oscillates=events["off_edge"]
         & (events["cycles"] >= params.min_cycles)
-        & (events["purity"] >= params.min_purity)
-        & (events["prominence"] >= params.min_prominence),
+        & (events["purity"] >= params.min_purity),
     ).drop(columns="off_edge")
+    events["passes"] = _passes(events, params.min_prominence)
     if params.group:
         # A ripple on the spike goes before anything larger elsewhere, such as muscle.
-        rank = events["rms"].rank(pct=True) + (events["rides"] & events["oscillates"])
+        rank = events["rms"].rank(pct=True) + events["passes"]
         events = events[dsp.strongest(events["time"], rank, params.group)]
     if len(events) < params.min_candidates:
         return _judge_alone(events, params)
     return _judge_clusters(events, params)
+
+
+def _passes(events: pd.DataFrame, prominence: float) -> pd.Series:
+    return events["rides"] & events["oscillates"] & (events["prominence"] >= prominence)
 
 
 def _refuse_clusters(params: Params, count: int) -> None:
@@ -49,11 +47,14 @@ def _refuse_clusters(params: Params, count: int) -> None:
 
 def _judge_alone(events: pd.DataFrame, params: Params) -> Findings:
     _refuse_clusters(params, len(events))
-    chosen = events["rides"] & events["oscillates"] & (params.clusters is None)
+    chosen = events["passes"] & (params.clusters is None)
     note = (
         f"Too few candidates to cluster ({len(events)}), so each was judged alone: "
-        f"{chosen.sum() or 'no'} pHFOs. Nothing shows that they recur; look at them."
+        f"{chosen.sum()} pHFOs. Nothing shows that they recur; look at them."
     )
+    if not chosen.any():
+        note = f"No pHFOs among {len(events)} candidates: too few to cluster, "
+        note += "so each was judged alone."
     events = events.assign(kind=np.where(chosen, "phfo", "nhfo"), cluster=-1)
     return Findings(events=events, notes=(note,))
 
@@ -63,9 +64,7 @@ def _judge_clusters(events: pd.DataFrame, params: Params) -> Findings:
 
     features = events.filter(like=PREFIX).to_numpy()
     events = events.assign(cluster=cluster(features, params.random_state))
-    passes = events["rides"] & events["oscillates"]
-    groups = events.assign(passes=passes).groupby("cluster")
-    clusters = groups.agg(
+    clusters = events.groupby("cluster").agg(
         count=("lag", "size"),
         passing=("passes", "sum"),
         channel=("channel", lambda names: names.mode()[0]),
@@ -77,7 +76,9 @@ def _judge_clusters(events: pd.DataFrame, params: Params) -> Findings:
     if params.clusters is None:
         enough = np.maximum(_LEAST_SHARE * clusters["count"], _FEWEST_PASSING)
         clusters["chosen"] = clusters["passing"] >= enough
-        chosen = events["cluster"].map(clusters["chosen"]) & passes
+        # That they recur vouches for members which would be too faint alone.
+        members = _passes(events, params.min_prominence / 2)
+        chosen = events["cluster"].map(clusters["chosen"]) & members
     else:
         wanted = np.atleast_1d(params.clusters)
         if not np.isin(wanted, clusters.index).all():
@@ -94,7 +95,7 @@ def _judge_clusters(events: pd.DataFrame, params: Params) -> Findings:
         f"of {len(clusters)}, {how}."
         if numbers
         else f"No pHFOs: none of the {len(clusters)} clusters was {how}. Judged alone, "
-        f"{passes.sum()} of {len(events)} candidates would pass."
+        f"{events['passes'].sum()} of {len(events)} candidates would pass."
     )
     events = events.assign(kind=np.where(chosen, "phfo", "nhfo"))
     return Findings(events=events, tables={"clusters": clusters}, notes=(note,))

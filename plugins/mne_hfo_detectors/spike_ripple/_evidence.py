@@ -1,9 +1,11 @@
-"""Our own measures of what the paper leaves to a person: is it a ripple, on a spike?"""
+"""Our own measures of what the paper leaves to a person: a ripple, on a spike."""
 
 import numpy as np
 from scipy import fft, ndimage
 
 from mne_hfo_suite import dsp
+
+MEASURES = ("lag", "spike_height", "spike_ratio", "cycles", "purity", "prominence")
 
 _SPIKE_BAND = (4.0, 35.0)
 _SPIKE_SEARCH = 0.05  # seconds either side of the mark
@@ -21,8 +23,8 @@ def weigh(
 ) -> dict[str, np.ndarray]:
     """Measure candidates, one to a row.
 
-    ``x`` and ``h`` are the unfiltered and filtered clips, centred on the spike. ``peak``
-    is the candidate's sample in them, and ``epoch`` their usable part.
+    ``x`` and ``h`` are the unfiltered and filtered clips, centred on the spike.
+    ``peak`` is the candidate's sample in them, and ``epoch`` their usable part.
     """
     slow = np.abs(dsp.bandpass(x, rate, _SPIKE_BAND, order=2))
     first = x.shape[1] // 2 - round(_SPIKE_SEARCH * rate)

@@ -6,6 +6,23 @@ from scipy import signal as sps
 
 PREFIX = "feature_"
 
+_SHAPES = (
+    "mean",
+    "variance",
+    "skewness",
+    "line_length",
+    "peak_ratio",
+    "median_frequency",
+    "centroid",
+)
+_BANDS = ((0, 15), (15, 30), (30, 80), (80, 150), (150, 240))
+_THIRDS = ("early", "middle", "late")
+FEATURES = (
+    *(f"{PREFIX}{of}_{shape}" for of in ("raw", "filtered") for shape in _SHAPES),
+    f"{PREFIX}power_ratio",
+    *(f"{PREFIX}{low}_{high}_hz_{third}" for low, high in _BANDS for third in _THIRDS),
+)
+
 _GAMMA, _BETA = 5, 2  # of the generalised Morse wavelet
 
 
@@ -22,8 +39,8 @@ def describe(
     freqs, power = _welch(x[:, centre], rate)
     ripple, slow = (freqs >= low) & (freqs <= high), (freqs >= 1) & (freqs < low)
     features["power_ratio"] = power[:, ripple].sum(axis=1) / power[:, slow].sum(axis=1)
-    for segments, edges in ((x, (0, 15, 30)), (h, (30, 80, 150, 240))):
-        features.update(_scalogram_shares(segments, rate, edges))
+    for segments, bands in ((x, _BANDS[:2]), (h, _BANDS[2:])):
+        features.update(_scalogram_shares(segments, rate, bands))
     return {PREFIX + name: values for name, values in features.items()}
 
 
@@ -61,7 +78,7 @@ def _peak_ratio(s: np.ndarray) -> np.ndarray:
 
 
 def _scalogram_shares(
-    s: np.ndarray, rate: float, edges: tuple[int, ...]
+    s: np.ndarray, rate: float, bands: tuple[tuple[int, int], ...]
 ) -> dict[str, np.ndarray]:
     """Give each band's share of the Morse scalogram in each third of the time."""
     length = s.shape[1]
@@ -78,6 +95,6 @@ def _scalogram_shares(
         f"{low}_{high}_hz_{part}": blocks[
             :, (centres >= low) & (centres < high), i
         ].sum(1)
-        for low, high in zip(edges, edges[1:], strict=False)
-        for i, part in enumerate(("early", "middle", "late"))
+        for low, high in bands
+        for i, part in enumerate(_THIRDS)
     }

@@ -9,8 +9,8 @@ from scipy import signal as sps
 from mne_hfo_suite import dsp
 from mne_hfo_suite.plugin import Signal
 
-from ._evidence import weigh
-from ._features import describe
+from ._evidence import MEASURES, weigh
+from ._features import FEATURES, describe
 from ._params import Params
 
 _EPOCH = 0.5  # seconds either side of a spike
@@ -53,7 +53,8 @@ def _recording_filter(high: float, rate: float) -> np.ndarray:
 
 def _nothing() -> dict[str, np.ndarray]:
     keys = ("channel", "onset", "duration", "peak_time", "frequency", "amplitude")
-    return dict.fromkeys(keys, np.empty(0))
+    own = ("spike_time", "rms", *MEASURES, *FEATURES)
+    return dict.fromkeys(keys + own, np.empty(0)) | {"off_edge": np.empty(0, bool)}
 
 
 def _round_spike(
