@@ -41,7 +41,7 @@ def resolve_picks(
     names, types = info.ch_names, info.get_channel_types()
     if isinstance(picks, slice):
         return names[picks], {}, True
-    items: list[Any] = (
+    items: Any = (
         ["all"] if picks is None else np.atleast_1d(np.array(picks, object)).tolist()
     )
     if not items:
@@ -52,7 +52,7 @@ def resolve_picks(
                 f"A mask in picks needs {len(names)} items, got {len(items)}."
             )
         items = np.flatnonzero(items).tolist()
-    if {isinstance(item, Integral) for item in items} == {True}:
+    if all(isinstance(item, Integral) for item in items):
         if outside := [item for item in items if not -len(names) <= item < len(names)]:
             raise ValueError(
                 f"picks has {listing(outside)}, but there are {len(names)} channels."
