@@ -2,7 +2,7 @@
 
 from ._detector import Detector, Findings, Signal
 from ._hooks import hookimpl
-from ._inverse import Inverse, InverseProblem
+from ._inverse import Inverse, InverseProblem, InverseSolution
 from ._method import Connectivity, IctalMetric, Method
 from ._params import NoParams, param
 from ._registry import Registry, get_registry, list_methods
@@ -14,6 +14,7 @@ __all__ = [
     "IctalMetric",
     "Inverse",
     "InverseProblem",
+    "InverseSolution",
     "Method",
     "NoParams",
     "Registry",

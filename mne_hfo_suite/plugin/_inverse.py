@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
@@ -67,11 +68,35 @@ class InverseProblem:
 
 
 @dataclass(frozen=True, kw_only=True)
+class InverseSolution:
+    """What a solver may return in place of a bare map, to say more.
+
+    Attributes
+    ----------
+    values : ndarray, shape (n_sources,)
+        The map.
+    threshold : float | None
+        Sources above it make up this map's extent. None leaves it to `Inverse`.
+    radius : float | None
+        Metres round the map's largest value that hold the centre of the source with a
+        probability of 90%.
+    notes : tuple of str
+        What the reader of the map should know.
+    """
+
+    values: np.ndarray
+    threshold: float | None = None
+    radius: float | None = None
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
 class Inverse(Method):
     """An inverse solver: ``function(problem, params)``.
 
     The function gets an `InverseProblem`. It returns an array of shape (n_sources,)
     with no negative value: an amplitude, not a power, unless `quantity` says otherwise.
+    It may return an `InverseSolution` instead.
 
     Attributes
     ----------
@@ -80,9 +105,43 @@ class Inverse(Method):
     threshold : float | None
         Sources above this value make up the extent, as 0.5 might for probabilities.
         None finds it for each map by Otsu's method.
+    kernel : callable | None
+        Makes resampling fast for a linear solver; see `linear`. Without it, `function`
+        is called for every draw.
     """
 
     kind: ClassVar[str] = "inverse"
 
     quantity: str = "amplitude"
     threshold: float | None = None
+    kernel: Callable[[InverseProblem, Any], np.ndarray] | None = None
+
+    @classmethod
+    def linear(
+        cls, *, kernel: Callable[[InverseProblem, Any], np.ndarray], **fields: Any
+    ) -> Inverse:
+        """Declare a linear solver by its kernel alone.
+
+        Its map is the root mean square of each source's current, with a maximum of 1.
+
+        Parameters
+        ----------
+        kernel : callable
+            ``kernel(problem, params)`` gives the array of shape (n_sources,
+            n_orientations, n_channels) that takes data to currents. It is called once
+            for many data sets, so ``problem.data`` is empty.
+        **fields
+            The other attributes, without `function`.
+
+        Returns
+        -------
+        solver : Inverse
+        """
+
+        def function(problem: InverseProblem, params: Any) -> np.ndarray:
+            currents = kernel(problem, params) @ problem.data
+            amplitude = np.linalg.norm(currents, axis=(1, 2))
+            return amplitude / amplitude.max()
+
+        fields = {"quantity": "relative amplitude"} | fields
+        return cls(function=function, kernel=kernel, **fields)

@@ -39,6 +39,14 @@ class SourceMap(SourceReports, Result):
         The channels that were used.
     skipped : dict
         The channels that were not, each with the reason.
+    radius : float | None
+        Metres round `peak` that hold the centre of the source with a probability of
+        90%, if the method states one, as ``patch`` does.
+    confidence : ndarray, shape (n_sources,) | None
+        The share of the resamplings of the events in which each source is in the
+        extent. None unless ``n_resamples`` was given.
+    resampled_peaks : ndarray, shape (n_resamples, 3) | None
+        The peak of each resampling, in metres.
     """
 
     head: HeadModel
@@ -47,9 +55,14 @@ class SourceMap(SourceReports, Result):
     quantity: str = "amplitude"
     ch_names: tuple[str, ...] = ()
     skipped: Mapping[str, str] = field(default_factory=dict)
+    radius: float | None = None
+    confidence: np.ndarray | None = None
+    resampled_peaks: np.ndarray | None = None
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "values", read_only(self.values))
+        for name in ("values", "confidence", "resampled_peaks"):
+            if getattr(self, name) is not None:
+                object.__setattr__(self, name, read_only(getattr(self, name)))
         object.__setattr__(self, "skipped", FrozenDict(self.skipped))
 
     @property
@@ -66,6 +79,18 @@ class SourceMap(SourceReports, Result):
     def peak(self) -> np.ndarray:
         """Where the map is largest: shape (3,), in metres, surface RAS."""
         return self.positions[self.values.argmax()]
+
+    @property
+    def peak_spread(self) -> float | None:
+        """Metres round `peak` that hold 90% of the `resampled_peaks`, if there are any.
+
+        It tells how well the events agree. It knows nothing of errors in the head
+        model, which move all resamplings alike.
+        """
+        if self.resampled_peaks is None:
+            return None
+        distances = np.linalg.norm(self.resampled_peaks - self.peak, axis=1)
+        return float(np.quantile(distances, 0.9, method="inverted_cdf"))
 
     def compare(self, zone: Zone) -> pd.Series:
         """Measure the agreement with a resection, an onset zone or a known source.
@@ -156,4 +181,11 @@ class SourceMap(SourceReports, Result):
             "head": "template" if self.head.is_template else self.head.subject or "own",
             "electrodes": str(len(self.ch_names)),
         }
+        if self.radius is not None:
+            rows["90% radius"] = f"{self.radius * 1e3:.0f} mm round the peak"
+        if self.resampled_peaks is not None and self.peak_spread is not None:
+            rows["resampled"] = (
+                f"90% of {len(self.resampled_peaks)} peaks within "
+                f"{self.peak_spread * 1e3:.0f} mm"
+            )
         return rows | ({"skipped": listing(self.skipped)} if self.skipped else {})

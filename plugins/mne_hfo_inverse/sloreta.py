@@ -26,7 +26,7 @@ class Params:
 
 
 def sloreta(problem: InverseProblem, params: Params) -> np.ndarray:
-    """Give the root mean square of the standardised current, with a maximum of 1."""
+    """Give the kernel of the standardised current."""
     fixed = params.orientation == "fixed"
     if fixed and problem.normals is None:
         raise ValueError(
@@ -43,19 +43,12 @@ def sloreta(problem: InverseProblem, params: Params) -> np.ndarray:
         verbose="error",
     )
 
-    def invert(data: np.ndarray, method: str, pick_ori: str | None) -> np.ndarray:
-        evoked = mne.EvokedArray(data, problem.info, verbose="error")
-        lambda2 = 1 / params.snr**2
-        return apply_inverse(
-            evoked, operator, lambda2, method, pick_ori, verbose="error"
-        ).data
-
-    if fixed:
-        amplitude = np.linalg.norm(invert(problem.data, "sLORETA", None), axis=1)
-    else:
-        kernel = invert(np.eye(len(problem.data)), "MNE", "vector")
-        amplitude = _standardise(kernel, problem)
-    return amplitude / amplitude.max()
+    unit = mne.EvokedArray(np.eye(len(problem.gain)), problem.info, verbose="error")
+    method, pick_ori = ("sLORETA", None) if fixed else ("MNE", "vector")
+    kernel = apply_inverse(
+        unit, operator, 1 / params.snr**2, method, pick_ori, verbose="error"
+    ).data
+    return kernel[:, None] if fixed else _standardise(kernel, problem)
 
 
 def _standardise(kernel: np.ndarray, problem: InverseProblem) -> np.ndarray:
@@ -67,19 +60,18 @@ def _standardise(kernel: np.ndarray, problem: InverseProblem) -> np.ndarray:
     rows = [problem.forward.ch_names.index(name) for name in problem.info.ch_names]
     gain = problem.forward["sol"]["data"][rows].T.reshape(kernel.shape)
     blocks = kernel @ gain.mT
-    currents = kernel @ problem.data
-    power = (currents * (np.linalg.pinv(blocks, 1e-7) @ currents)).sum(axis=(1, 2))
-    return np.sqrt(power.clip(0))
+    sizes, axes = np.linalg.eigh(blocks + blocks.mT)
+    sizes = np.where(sizes > 1e-7 * sizes[:, -1:], sizes, np.inf)
+    return axes.mT @ kernel / np.sqrt(sizes)[..., None]
 
 
 @hookimpl
 def hfo_inverse() -> Inverse:
     """Offer sLORETA."""
-    return Inverse(
+    return Inverse.linear(
         name="sloreta",
-        function=sloreta,
+        kernel=sloreta,
         params=Params,
         summary="Standardised minimum-norm estimate, used for scalp HFOs by Cai 2021",
         citation="Pascual-Marqui 2002, Methods Find Exp Clin Pharmacol 24 Suppl D:5-12",
-        quantity="relative amplitude",
     )

@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from mne_hfo_suite import HeadModel, Zone
-from mne_hfo_suite.imaging import _localize
+from mne_hfo_suite.imaging import _imager
 from mne_hfo_suite.imaging._localize import localize, usable_channels
 from mne_hfo_suite.plugin import Inverse, Registry, hookimpl
 from tests.anatomy import heads
@@ -133,7 +133,7 @@ def test_an_outside_solver_on_plain_arrays(data, monkeypatch):
     module.hfo_inverse = hookimpl(lambda: [good, broken])
     registry = Registry()
     registry.register(module)
-    monkeypatch.setattr(_localize, "get_registry", lambda: registry)
+    monkeypatch.setattr(_imager, "get_registry", lambda: registry)
     source = image(data[0], method="scan")
     assert np.linalg.norm(source.peak - POINT) < 0.015
     assert (source.threshold, source.quantity) == (0.9, "fit")

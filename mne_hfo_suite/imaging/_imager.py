@@ -1,0 +1,271 @@
+"""One solver on one head, set up once and applied to many data sets."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import asdict
+from numbers import Integral
+from typing import Any
+
+import mne
+import numpy as np
+
+from .._messages import Notes, listing, progress_bar
+from ..anatomy import HeadModel
+from ..anatomy._channels import require_enough
+from ..plugin import Inverse, InverseSolution, get_registry
+from ..results import Provenance, SourceMap
+from ._problem import faults_of_noise, pose, usable_channels
+from ._solver import Solver
+
+_FEW_EVENTS = 10
+_DRAWS_AT_ONCE = 50
+
+
+class Imager:
+    """Image many data sets that share their channels.
+
+    The rows of all data are the channels of ``info``. A channel that is flat, or holds
+    NaN, is left out of every data set of that call.
+
+    Parameters
+    ----------
+    info : mne.Info
+        The channels and projectors.
+    head : HeadModel
+        The model.
+    method : str
+        An inverse method from `list_methods`.
+    noise_cov : mne.Covariance | None
+        The noise. None takes it as white.
+    **params
+        The method's own parameters.
+    """
+
+    def __init__(
+        self,
+        info: mne.Info,
+        head: HeadModel,
+        *,
+        method: str = "sloreta",
+        noise_cov: mne.Covariance | None = None,
+        **params: Any,
+    ) -> None:
+        if not isinstance(noise_cov, mne.Covariance | None):
+            raise TypeError(
+                "noise_cov must be an mne.Covariance or None, "
+                f"got {type(noise_cov).__name__}."
+            )
+        self._method = get_registry().get(Inverse, method)
+        self._params = self._method.make_params(params)
+        self._names, self._skipped = usable_channels(info, head)
+        self._info, self._head, self._noise_cov = info, head, noise_cov
+        self._solvers: dict[tuple[str, ...], Solver] = {}
+
+    def maps(self, stack: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Image each data set alone, pooling its power over time.
+
+        Parameters
+        ----------
+        stack : ndarray, shape (n_sets, n_channels, n_times)
+            In volts or teslas.
+
+        Returns
+        -------
+        values : ndarray, shape (n_sets, n_sources)
+        extents : ndarray of bool, shape (n_sets, n_sources)
+        """
+        tally = _Tally(self._info, self._names)
+        sets = np.array([tally.add(data) for data in stack])
+        solver, keep, _ = self._solver_for(tally)
+        solutions = solver.solve_each(sets[:, keep])
+        pairs = [(s.values, s.values > s.threshold) for s in solutions]
+        values, extents = map(np.array, zip(*pairs, strict=True))
+        return values, extents
+
+    def source(
+        self,
+        events: Iterable[np.ndarray],
+        *,
+        average: bool = False,
+        n_resamples: int = 0,
+        random_state: int | np.random.Generator | None = 0,
+        window: np.ndarray | slice = slice(None),
+        record: Mapping[str, Any] | None = None,
+    ) -> SourceMap:
+        """Image events together, and resample them for confidence.
+
+        Parameters
+        ----------
+        events : iterable of ndarray, shape (n_channels, n_times)
+            In volts or teslas. Their lengths may differ, unless they are averaged.
+        average : bool
+            Average the events first. False pools their power.
+        n_resamples : int
+            How many times to draw the events anew, with replacement. It needs two
+            events at least.
+        random_state : int | numpy.random.Generator | None
+            The seed of the draws.
+        window : ndarray of bool | slice
+            The samples of each event to use.
+        record : dict | None
+            More parameters for the provenance.
+
+        Returns
+        -------
+        source : SourceMap
+        """
+        check_n_resamples(n_resamples)
+        tally, kept = _Tally(self._info, self._names), []
+        for event in events:
+            data = tally.add(event, window)
+            if average or n_resamples:
+                kept.append(data)
+        solver, keep, faults = self._solver_for(tally)
+        kept = [data[keep] for data in kept]
+        notes = Notes()
+        if faults:
+            notes.warn(f"Left out: {listing(f'{n} ({w})' for n, w in faults.items())}.")
+        if len(keep) < 32:
+            notes.info(f"With only {len(keep)} channels, the localization is coarse.")
+        if n_resamples:
+            _require_events(len(kept), notes)
+
+        if average:
+            (solution,) = solver.solve_each(np.mean(kept, axis=0)[None])
+        else:
+            moment = tally.total[np.ix_(keep, keep)] / tally.n_samples
+            solution = solver.solve(moment, tally.n_samples)
+        for note in solution.notes:
+            notes.info(note)
+        given = {"noise_cov": self._noise_cov is not None, **(record or {})}
+        confidence = peaks = None
+        if n_resamples:
+            seed = random_state if isinstance(random_state, Integral) else None
+            given |= {"n_resamples": n_resamples, "random_state": seed}
+            draws = _resample(solver, kept, average, n_resamples, random_state)
+            confidence, peaks = self._summarise(draws, n_resamples)
+        assert solution.threshold is not None
+        about = get_registry().about(self._method)
+        return SourceMap(
+            head=self._head,
+            values=solution.values,
+            threshold=solution.threshold,
+            radius=solution.radius,
+            confidence=confidence,
+            resampled_peaks=peaks,
+            quantity=self._method.quantity,
+            ch_names=tuple(self._names[index] for index in keep),
+            skipped=self._skipped | faults,
+            provenance=Provenance.of(about, asdict(self._params) | given),
+            notes=tuple(notes),
+        )
+
+    def _solver_for(self, tally: "_Tally") -> tuple[Solver, list[int], dict[str, str]]:
+        """Give the solver for the sound channels, their indices, and the others."""
+        if not tally.n_samples:
+            raise ValueError("There are no epochs to localize. See epochs.drop_log.")
+        faults = tally.faults()
+        if self._noise_cov is not None:
+            faults = faults_of_noise(self._noise_cov, self._names) | faults
+        keep = [i for i, name in enumerate(self._names) if name not in faults]
+        names = [self._names[index] for index in keep]
+        if tuple(names) not in self._solvers:
+            require_enough(names, self._skipped | faults)
+            problem = pose(self._head, names, self._info["projs"], self._noise_cov)
+            self._solvers[tuple(names)] = Solver(self._method, self._params, problem)
+        return self._solvers[tuple(names)], keep, faults
+
+    def _summarise(
+        self, draws: Iterable[InverseSolution], n_draws: int
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """Give how often each source is in the extent, and the peaks."""
+        counts, peaks = np.zeros(len(self._head.positions)), []
+        with progress_bar(n_draws, "Resampling") as bar:
+            for draw in draws:
+                counts += draw.values > draw.threshold
+                peaks.append(draw.values.argmax())
+                bar.update()
+        return counts / n_draws, self._head.positions[peaks]
+
+
+def check_n_resamples(n_resamples: int) -> None:
+    """Refuse what is not a count."""
+    if isinstance(n_resamples, bool) or not (
+        isinstance(n_resamples, Integral) and n_resamples >= 0
+    ):
+        raise ValueError(
+            "n_resamples must be a whole number such as 1000, or 0 for no resampling; "
+            f"got {n_resamples!r}."
+        )
+
+
+def _require_events(count: int, notes: Notes) -> None:
+    if count < 2:
+        raise ValueError(
+            "Resampling needs several events, and an average or a single epoch is "
+            "one. Localize the Epochs, or leave n_resamples out."
+        )
+    if count < _FEW_EVENTS:
+        notes.info(f"With only {count} events, resampling overstates the confidence.")
+
+
+def _resample(
+    solver: Solver,
+    events: list[np.ndarray],
+    average: bool,
+    n_draws: int,
+    random_state: int | np.random.Generator | None,
+) -> Iterator[InverseSolution]:
+    """Solve for draws of as many events as there are, with replacement."""
+    chances = np.full(len(events), 1 / len(events))
+    counts = np.random.default_rng(random_state).multinomial(
+        len(events), chances, n_draws
+    )
+    if not average:
+        yield from solver.solve_pooled(events, counts)
+        return
+    stack = np.array(events) / len(events)
+    for start in range(0, n_draws, _DRAWS_AT_ONCE):
+        means = np.tensordot(counts[start : start + _DRAWS_AT_ONCE], stack, 1)
+        yield from solver.solve_each(means)
+
+
+class _Tally:
+    """The sum of ``x @ x.T`` over the samples seen, and which channels are sound."""
+
+    def __init__(self, info: mne.Info, names: list[str]) -> None:
+        self._names, self._n_rows = names, len(info.ch_names)
+        self._picks = [info.ch_names.index(name) for name in names]
+        self._finite = np.ones(len(names), bool)
+        self._varies = np.zeros(len(names), bool)
+        self.total, self.n_samples = np.zeros((len(names), len(names))), 0
+
+    def add(
+        self, piece: np.ndarray, window: np.ndarray | slice = slice(None)
+    ) -> np.ndarray:
+        """Count a piece in, and give its picked channels in the window."""
+        if np.iscomplexobj(piece):
+            raise TypeError("The data are complex. Localize the real signal.")
+        if piece.ndim != 2 or len(piece) != self._n_rows:
+            raise ValueError(
+                f"Each data set must have shape ({self._n_rows}, n_times), with a row "
+                f"for each channel of the info; got {piece.shape}."
+            )
+        whole = piece[self._picks]
+        self._varies |= (whole != whole[:, :1]).any(axis=1) & np.isfinite(whole[:, 0])
+        data = whole[:, window].astype(float, copy=False)
+        self._finite &= np.isfinite(data).all(axis=1)
+        data[~self._finite] = 0
+        self.total += data @ data.T
+        self.n_samples += data.shape[1]
+        return data
+
+    def faults(self) -> dict[str, str]:
+        """List the faulty channels. One sample, or one map held, is not flat."""
+        flat = ~self._varies & self._varies.any()
+        return {
+            name: "flat" if finite else "holds NaN or infinite values"
+            for name, finite, is_flat in zip(
+                self._names, self._finite, flat, strict=True
+            )
+            if is_flat or not finite
+        }
