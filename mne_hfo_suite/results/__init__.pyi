@@ -3,3 +3,4 @@ from ._base import Result as Result
 from ._detections import Detections as Detections
 from ._source_map import SourceMap as SourceMap
 from ._study import Study as Study
+from ._agreement import Agreement as Agreement

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import mne
 import numpy as np
@@ -16,6 +16,11 @@ from ._base import FrozenDict, Result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+    from ._agreement import Agreement
+
+Kinds: TypeAlias = str | Sequence[str] | None
+Recording: TypeAlias = mne.io.BaseRaw | mne.BaseEpochs
 
 _USUAL_KINDS = ("ripple", "fast_ripple", "spike")
 
@@ -124,6 +129,53 @@ class Detections(Result):
         minutes = pd.Series(samples, index, float) / self._clock.sfreq / 60
         return pd.DataFrame(
             {"count": count, "minutes": minutes, "rate": count / minutes}
+        )
+
+    def agreement(
+        self,
+        other: Detections | mne.Annotations | Recording | pd.DataFrame,
+        *,
+        kind: Kinds = None,
+        other_kind: Kinds = None,
+        reviewed: str | Sequence[str] | None = None,
+        tolerance: float = 0.0,
+    ) -> Agreement:
+        """Match the events one to one with marks that they overlap on their channel.
+
+        Only the channels and times that both sides cover are compared.
+
+        Parameters
+        ----------
+        other : Detections | mne.Annotations | Raw | Epochs | pandas.DataFrame
+            The marks, which stand for the truth. Of a recording, its annotations are
+            taken. A table needs ``onset`` (s, counted as in `to_data_frame`, with
+            ``epoch`` for Epochs), and may have ``duration`` (s), ``channel`` and
+            ``kind``. A pair may be spelt ``A1-A2`` or ``A1-2``.
+        kind : str | list of str | None
+            The kinds to compare. None takes all, and any kind matches any other.
+        other_kind : str | list of str | None
+            The marks' kinds or descriptions, if they differ from ``kind``.
+        reviewed : list of str | "marked" | None
+            The channels that the reviewer looked at. None is all; ``"marked"`` is
+            those with a mark.
+        tolerance : float
+            Seconds by which an event and a mark may miss each other.
+
+        Returns
+        -------
+        agreement : Agreement
+            With ``precision``, ``recall``, ``f1``, ``by_channel()`` and
+            ``to_data_frame()``.
+        """
+        from ._agreement import agreement
+
+        return agreement(
+            self,
+            other,
+            kind=kind,
+            other_kind=other_kind,
+            reviewed=reviewed,
+            tolerance=tolerance,
         )
 
     def plot(self, **options: Any) -> Figure:
