@@ -55,7 +55,7 @@ def zone_surface(zone: Zone) -> pv.PolyData:
     """Give the border of a zone's mask, or else a surface round its sources."""
     head = zone.head
     if zone._voxels is not None:
-        return _border(*zone._voxels)
+        return mask_surface(*zone._voxels)
     if head._cortex is None:
         return _envelope(zone.positions, 0.8 * head._step)
     covered = zone.mask[head._owners] & (head._owners >= 0)
@@ -72,13 +72,14 @@ def _envelope(points: np.ndarray, radius: float) -> pv.PolyData:
     grown = ndimage.distance_transform_edt(empty) <= 7
     affine = np.diag([step, step, step, 1])
     affine[:3, 3] = corner
-    return _border(ndimage.distance_transform_edt(grown) > 4, affine)
+    return mask_surface(ndimage.distance_transform_edt(grown) > 4, affine)
 
 
-def _border(inside: np.ndarray, affine: np.ndarray) -> pv.PolyData:
+def mask_surface(inside: np.ndarray, affine: np.ndarray) -> pv.PolyData:
+    """Give the border of a boolean volume whose affine leads to metres."""
     padded = np.pad(inside, 1).astype(np.float32)
     grid = pv.ImageData(dimensions=padded.shape, origin=(-1, -1, -1))
     surface = grid.contour([0.5], padded.ravel("F"), compute_scalars=False)
     surface.clear_data()
     surface.points = apply_trans(affine, surface.points) * 1e3
-    return surface.smooth_taubin(n_iter=40, pass_band=0.02)
+    return surface.smooth_taubin(n_iter=60, pass_band=0.005, normalize_coordinates=True)

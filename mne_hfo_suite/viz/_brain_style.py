@@ -1,22 +1,22 @@
-"""What the 3D and the flat picture of a source map share."""
+"""What all pictures of a source map share."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.colors import ListedColormap
 
 from ..anatomy import Zone
-
-if TYPE_CHECKING:
-    from ..results import SourceMap
+from ..results import SourceMap
 
 INK = "#263238"
+FAINT = "#5f6b73"
 RESECTION = "#1683ff"
 SOZ = "#00b86b"
-HEAT = ListedColormap(colormaps["inferno"](np.linspace(0.33, 0.97, 256)), "source")
+HEAT = ListedColormap(colormaps["inferno"](np.linspace(0.33, 0.93, 256)), "source")
+_HEADINGS = {"phfo": "pHFOs", "pspike": "Spikes with a pHFO", "spike": "All spikes"}
 
 
 def check_zones(source: SourceMap, **zones: Zone | None) -> None:
@@ -38,7 +38,33 @@ def colour_limits(source: SourceMap) -> tuple[float, float]:
     return low, top if top > low else low + 1
 
 
-def caption(source: SourceMap) -> str:
-    """Name the method, the peak and the anatomy."""
-    summary = source._summary()
-    return f"{source.provenance.method}, {summary['head']} head: peak {summary['peak']}"
+def caption(source: SourceMap) -> list[str]:
+    """Say where the peak is, and how large the extent is by which method."""
+    head = source.head
+    anatomy = "template head" if head.is_template else "own head"
+    return [
+        f"peak: {source._peak_text()}",
+        f"extent: {source._extent_text()}; {source.provenance.method}, {anatomy}",
+    ]
+
+
+def named_maps(
+    maps: Mapping[str, SourceMap], **zones: Zone | None
+) -> dict[str, SourceMap]:
+    """Check the maps and zones, and give the maps under their headings."""
+    if not isinstance(maps, Mapping) or not all(
+        isinstance(source, SourceMap) for source in maps.values()
+    ):
+        raise TypeError("maps must be a dict of SourceMap, such as study.maps.")
+    if not maps:
+        raise ValueError("There is no map to draw. study.notes says why none was made.")
+    first = next(iter(maps.values()))
+    if not all(first.head._has_sources_of(other.head) for other in maps.values()):
+        raise ValueError(
+            "The maps have different sources. Make them all with one head model."
+        )
+    check_zones(first, **zones)
+    headings = [_HEADINGS.get(name, str(name)) for name in maps]
+    if len(set(headings)) < len(maps):
+        headings = [repr(name) for name in maps]
+    return dict(zip(headings, maps.values(), strict=True))

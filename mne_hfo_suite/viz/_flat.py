@@ -11,6 +11,7 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from ._brain_style import HEAT, INK, RESECTION, SOZ, caption, colour_limits
+from ._channels import plain
 
 if TYPE_CHECKING:
     from ..anatomy import Zone
@@ -47,14 +48,15 @@ def flat_figure(
             ax.text(x, 0.92, letter, transform=ax.transAxes, ha="center", size=16)
         ax.set(aspect="equal", xticks=[], yticks=[], frame_on=False, xlabel=name)
     bar = ScalarMappable(norm, HEAT)
-    figure.colorbar(bar, ax=axes, shrink=0.6, label=source.quantity)
+    figure.colorbar(bar, ax=axes, shrink=0.6, label=plain(source.quantity))
     figure.legend(
         *axes[0].get_legend_handles_labels(),
         loc="outside lower center",
         ncols=3,
         frameon=False,
     )
-    figure.suptitle(f"{title or 'Source map'}\n{caption(source)}", color=INK)
+    lines = [title or "Source map", *caption(source)]
+    figure.suptitle(plain("\n".join(lines)), color=INK)
     return figure
 
 
