@@ -4,14 +4,22 @@ The kernels are compiled on first use, cached on disk, and release the GIL.
 """
 
 from ._envelopes import envelope, mean_sd, moving_mean, moving_rms, odd_length
+from ._fir import band_envelope, convolve
 from ._iir import bandpass, sosfiltfilt
+from ._long import sosfiltfilt_long
 from ._mains import remove_mains
+from ._percentile import percentile
 from ._resample import downsample
 from ._runs import Runs, count_peaks, find_maxima, find_runs, measure_runs, strongest
+from ._stockwell import stockwell_power
+from ._waves import count_half_waves, widen_runs
 
 __all__ = [
     "Runs",
+    "band_envelope",
     "bandpass",
+    "convolve",
+    "count_half_waves",
     "count_peaks",
     "downsample",
     "envelope",
@@ -22,7 +30,15 @@ __all__ = [
     "moving_mean",
     "moving_rms",
     "odd_length",
+    "percentile",
     "remove_mains",
     "sosfiltfilt",
+    "sosfiltfilt_long",
+    "stockwell_power",
     "strongest",
+    "widen_runs",
 ]
+from ._bank import filter_bank
+from ._hum import track_mains
+
+__all__ += ["filter_bank", "track_mains"]
