@@ -21,9 +21,17 @@ from ._intervals import (
     one_to_one,
     overlaps,
     subtract,
-    unite,
 )
-from ._marks import Marks, move, move_spans, own_marks, read_marks, ties_of
+from ._marks import (
+    Marks,
+    epoch_of,
+    move,
+    move_spans,
+    own_marks,
+    read_marks,
+    spans_covered,
+    ties_of,
+)
 from ._ties import Places
 
 
@@ -154,7 +162,7 @@ def agreement(
         marks.intervals(places, tolerance * clock.sfreq),
     )
     j, marks = places.place[choice], marks[places.mark]
-    epochs = [np.rint(side.peak) // clock.stretch for side in (ours, marks)]
+    epochs = [epoch_of(side, clock) for side in (ours, marks)]
     same = epochs[0][i] == epochs[1][j]
     i, j = i[same], j[same]
     i, j = one_to_one(i, j, np.abs(ours.peak[i] - marks.peak[j]))
@@ -192,18 +200,6 @@ def agreement(
         notes=tuple(notes),
         provenance=Provenance(events.provenance, agreement=options),
     )
-
-
-def spans_covered(
-    events: Detections, other: Detections, clock: Any
-) -> list[np.ndarray]:
-    """Give for each of the events' channels the samples that the other analysed."""
-    ties = ties_of(events)
-    parts: list[list[np.ndarray]] = [[] for _ in events.ch_names]
-    for name, spans in other._analysed.items():
-        for i in ties.channels([name]):
-            parts[i].append(move_spans(spans, other._clock, clock))
-    return [unite(*found) for found in parts]
 
 
 def _of_kind(marks: Marks, kind: Kinds, other_kind: Kinds, notes: Notes) -> Marks:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import mne
@@ -12,10 +12,11 @@ import pandas as pd
 
 from .._messages import listing, suggest, warn
 from ..recording._clock import Clock
-from ._base import FrozenDict, Result
+from ._base import FrozenDict, Provenance, Result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+    from numpy.typing import ArrayLike
 
     from ._agreement import Agreement
 
@@ -29,7 +30,8 @@ _USUAL_KINDS = ("ripple", "fast_ripple", "spike")
 class Detections(Result):
     """Events, with the channels and the time in which they were sought.
 
-    ``raw.hfo.detect()`` makes it. It is immutable; tables come as copies.
+    ``raw.hfo.detect()`` makes it. It is immutable; tables come as copies, and
+    methods that select or mark give new Detections.
 
     Attributes
     ----------
@@ -49,6 +51,8 @@ class Detections(Result):
     _kinds: tuple[str, ...]
     _spikes: np.ndarray  # samples of the spikes that the detector looked round
     _tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    # What was analysed before redaction. While it is set, marked events do not count.
+    _unredacted: Mapping[str, np.ndarray] | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "skipped", FrozenDict(self.skipped))
@@ -66,8 +70,14 @@ class Detections(Result):
         """The method's further tables by name, such as ``"clusters"``."""
         return {name: table.copy() for name, table in self._tables.items()}
 
-    def to_data_frame(self) -> pd.DataFrame:
+    def to_data_frame(self, *, redacted: bool = True) -> pd.DataFrame:
         """Give one row for each event, in order of time.
+
+        Parameters
+        ----------
+        redacted : bool
+            Whether to list the events that `redact` has marked, with the reason in
+            the column ``artifact``. They count nowhere else.
 
         Returns
         -------
@@ -77,7 +87,7 @@ class Detections(Result):
             Epochs, ``epoch``, the index into them; then the method's own columns.
             Times count as ``raw.times`` or ``epochs.times`` does.
         """
-        return self._table.copy()
+        return self._table.copy() if redacted else self._table[self._of_kind(None)]
 
     def to_annotations(self, *, ch_names: Sequence[str] = ()) -> mne.Annotations:
         """Give the events as annotations, each tied to its channel.
@@ -94,7 +104,7 @@ class Detections(Result):
         annotations : mne.Annotations
             Described by their kind, and ready for ``set_annotations``.
         """
-        clock, table = self._clock, self._table
+        clock, table = self._clock, self.to_data_frame(redacted=False)
         onset = table["onset"].to_numpy()
         if clock.tmin is not None:
             onset = onset - clock.tmin + np.array(clock.starts)[table["epoch"]]
@@ -109,7 +119,7 @@ class Detections(Result):
             ch_names=[ties[name] for name in table["channel"].tolist()],
         )
 
-    def rates(self, kind: str | Sequence[str] | None = None) -> pd.DataFrame:
+    def rates(self, kind: Kinds = None) -> pd.DataFrame:
         """Count each channel's events, and divide by the time really analysed.
 
         Parameters
@@ -130,6 +140,210 @@ class Detections(Result):
         return pd.DataFrame(
             {"count": count, "minutes": minutes, "rate": count / minutes}
         )
+
+    def rates_over_time(
+        self, width: float | str = 60.0, *, kind: Kinds = None
+    ) -> pd.DataFrame:
+        """Count events in bins of time, and divide by the time analysed in each.
+
+        Parameters
+        ----------
+        width : float | "epoch"
+            Seconds in a bin. Epochs are pooled, on ``epochs.times``; with ``"epoch"``
+            each is one bin.
+        kind : str | list of str | None
+            The kinds to count; None counts all.
+
+        Returns
+        -------
+        rates : pandas.DataFrame
+            Indexed by ``channel`` and by the bin's start ``time`` (s) or ``epoch``:
+            ``count``, ``minutes`` and ``rate`` (per minute; NaN if nothing was
+            analysed). ``["rate"].unstack("channel")`` gives a column for each channel.
+        """
+        from ._rates import rates_over_time
+
+        return rates_over_time(self, width, kind)
+
+    def select(
+        self,
+        where: str | ArrayLike | None = None,
+        *,
+        kind: Kinds = None,
+        channels: str | Sequence[str] | None = None,
+        tmin: float | None = None,
+        tmax: float | None = None,
+        epochs: ArrayLike | slice | None = None,
+    ) -> Detections:
+        """Keep some events. Channels, times and epochs also narrow what was analysed.
+
+        Parameters
+        ----------
+        where : str | array of bool | None
+            A query on the table, such as ``"frequency > 150"``, or a mask over its
+            rows. It leaves the analysed time as it is.
+        kind : str | list of str | None
+            The kinds to keep.
+        channels : str | list of str | None
+            The channels to keep. A contact stands for the pairs made from it.
+        tmin, tmax : float | None
+            Keep what peaks from ``tmin`` to just before ``tmax``, in seconds as in
+            the table. Times keep their origin.
+        epochs : array of int | array of bool | slice | None
+            The epochs to keep. They keep their numbers.
+
+        Returns
+        -------
+        events : Detections
+        """
+        from ._selection import select
+
+        return select(self, where, kind, channels, (tmin, tmax), epochs)
+
+    def mark_spikes(
+        self,
+        spikes: Detections | Recording | mne.Annotations | pd.DataFrame,
+        *,
+        within: float = 0.05,
+    ) -> Detections:
+        """Mark the events that ride on a spike of their own channel.
+
+        Parameters
+        ----------
+        spikes : Detections | Raw | Epochs | mne.Annotations | pandas.DataFrame
+            The spikes, as `agreement` takes marks; one that names no channel holds
+            for all. Given the recording, ``janca`` finds them in the same reference.
+        within : float
+            Most seconds from the spike's peak to the nearest part of the event.
+
+        Returns
+        -------
+        events : Detections
+            With the columns ``on_spike``, which is NA where no spikes were sought,
+            and ``spike_lag``: seconds from the spike's peak to the event's.
+        """
+        from ..detection._riding import mark_spikes
+
+        return mark_spikes(self, spikes, within)
+
+    def redact(
+        self,
+        inst: Recording,
+        *,
+        rules: str | Sequence[str] | None = None,
+        annotations: str | Sequence[str] | mne.Annotations | pd.DataFrame | None = None,
+        n_jobs: int | None = None,
+        block_mb: float = 320.0,
+        verbose: bool | str | int | None = None,
+    ) -> Detections:
+        """Mark the events that overlap an artifact, and stop counting them.
+
+        The artifacts' time no longer counts as analysed. `redacted` gives the events
+        that went, and `restore` undoes it.
+
+        Parameters
+        ----------
+        inst : mne.io.Raw | mne.Epochs
+            The recording in which the events were found. It is read in blocks.
+        rules : str | list of str | None
+            Of ``"annotation"``, ``"common_average"`` and ``"fast_transient"`` (both
+            after Gliske et al. 2016) and ``"muscle"`` (our own). None takes all that
+            suit the events. One that the recording cannot support is skipped with a
+            warning.
+        annotations : str | list of str | mne.Annotations | pandas.DataFrame | None
+            Artifacts besides the recording's BAD annotations: descriptions of its
+            other annotations, or the marks themselves.
+        n_jobs : int | None
+            Number of threads; -1 is all cores. It does not change the result.
+        block_mb : float
+            Megabytes of signal to hold at a time. It does not change the result.
+        verbose : bool | str | int | None
+            MNE's log level for this call.
+
+        Returns
+        -------
+        events : Detections
+            With the column ``artifact``: the first rule above that applies, or
+            ``""``. ``tables["artifacts"]`` lists the artifacts themselves.
+        """
+        from ..detection._redact import redact
+
+        with mne.use_log_level(verbose):
+            return redact(self, inst, rules, annotations, n_jobs, block_mb)
+
+    def restore(self) -> Detections:
+        """Count redacted events and time again. The column ``artifact`` stays."""
+        if self._unredacted is None:
+            return self
+        return self._after("restore", {}, _analysed=self._unredacted, _unredacted=None)
+
+    @property
+    def redacted(self) -> Detections:
+        """The events that `redact` marked, on their own, to count or to look at."""
+        return self.restore().select(~self._of_kind(None))
+
+    def to_epochs(
+        self,
+        inst: Recording,
+        *,
+        tmin: float = -0.25,
+        tmax: float = 0.25,
+        channels: str = "recorded",
+    ) -> mne.BaseEpochs:
+        """Cut epochs round the events' peaks, with the table as their metadata.
+
+        Parameters
+        ----------
+        inst : mne.io.Raw | mne.Epochs
+            The recording. A Raw may since have been cropped, filtered or resampled.
+        tmin, tmax : float
+            Seconds from the peak to the first and last sample.
+        channels : "recorded" | "analysed" | "own"
+            All channels as recorded, which from a Raw are read only when needed; the
+            analysed channels in the reference of the detection; or one channel,
+            ``"event"``, that holds each event's own in that reference.
+
+        Returns
+        -------
+        epochs : mne.Epochs
+            Named by kind. MNE allows one epoch at a sample, so except with ``"own"``
+            events that peak together share the largest one's; the metadata's
+            ``n_events`` counts them. Those that reach into a gap are left out.
+        """
+        from ..detection._epochs import to_epochs
+
+        return to_epochs(self, inst, tmin, tmax, channels)
+
+    def from_annotations(
+        self,
+        inst: Recording,
+        annotations: mne.Annotations | Recording | None = None,
+        *,
+        kind: Kinds = None,
+    ) -> Detections:
+        """Take over what was deleted, added, moved or renamed in the annotations.
+
+        Untouched events keep their measurements; new and moved ones are measured.
+
+        Parameters
+        ----------
+        inst : mne.io.Raw | mne.Epochs
+            The recording that was annotated and reviewed. Events at times or on
+            channels that it no longer has are kept as they are.
+        annotations : mne.Annotations | mne.io.Raw | None
+            The edited annotations, if they are not the recording's own.
+        kind : str | list of str | None
+            Descriptions that stand for events, besides the events' own kinds.
+
+        Returns
+        -------
+        events : Detections
+            With the column ``edit``: ``added``, ``moved``, ``renamed`` or ``""``.
+            ``tables["deleted"]`` holds the deleted events.
+        """
+        from ..detection._review import from_annotations
+
+        return from_annotations(self, inst, annotations, kind)
 
     def agreement(
         self,
@@ -184,12 +398,30 @@ class Detections(Result):
 
         return plot_rates(self, **options)
 
+    def plot_raster(self, **options: Any) -> Figure:
+        """Draw the events over time; see `mne_hfo_suite.viz.plot_raster`."""
+        from ..viz._raster import plot_raster
+
+        return plot_raster(self, **options)
+
+    def plot_events(self, inst: Recording, **options: Any) -> Figure:
+        """Draw a page of single events; see `mne_hfo_suite.viz.plot_events`."""
+        from ..viz._events import plot_events
+
+        return plot_events(self, inst, **options)
+
     @property
     def kinds(self) -> list[str]:
         """The kinds of event that were sought."""
         return list(dict.fromkeys([*self._kinds, *self._table["kind"].unique()]))
 
-    def _of_kind(self, kind: str | Sequence[str] | None) -> np.ndarray:
+    def _of_kind(self, kind: Kinds) -> np.ndarray:
+        """Tell which rows are of these kinds, and are not redacted."""
+        if self._unredacted is not None:
+            return self._is_kind(kind) & (self._table["artifact"] == "").to_numpy()
+        return self._is_kind(kind)
+
+    def _is_kind(self, kind: Kinds) -> np.ndarray:
         if kind is None:
             return np.ones(len(self), bool)
         wanted, sought = [kind] if isinstance(kind, str) else list(kind), self.kinds
@@ -201,6 +433,19 @@ class Detections(Result):
             elif name not in sought:
                 raise ValueError(f"There is no kind {name!r}. {suggest(name, sought)}")
         return self._table["kind"].isin(wanted).to_numpy()
+
+    def _after(
+        self,
+        step: str,
+        options: Mapping[str, Any],
+        notes: Sequence[str] = (),
+        **fields: Any,
+    ) -> Detections:
+        """Give a changed copy, with the step added to ``provenance["steps"]``."""
+        steps = (*self.provenance.get("steps", ()), FrozenDict(step=step, **options))
+        provenance = Provenance(self.provenance, steps=steps)
+        notes = tuple(dict.fromkeys([*self.notes, *notes]))
+        return replace(self, provenance=provenance, notes=notes, **fields)
 
     def _check_recording(self, clock: Clock) -> None:
         """Refuse a recording on which the events' times would mean something else."""
@@ -219,12 +464,26 @@ class Detections(Result):
             )
 
     def _summary(self) -> dict[str, str]:
-        counts, rates = self._table["kind"].value_counts(), self.rates()
+        counted, rates = self._of_kind(None), self.rates()
+        counts = self._table["kind"][counted].value_counts()
         busiest = rates["rate"][rates["count"] > 0].nlargest(3)
         rows = {
             "events": listing(f"{counts.get(kind, 0)} {kind}" for kind in self.kinds),
+            "redacted": self._redaction(counted),
             "analysed": f"{len(rates)} channels, {rates['minutes'].max():.3g} min",
             "busiest": listing(f"{name} ({r:.3g}/min)" for name, r in busiest.items()),
             "skipped": listing(self.skipped),
         }
         return {name: text for name, text in rows.items() if text}
+
+    def _redaction(self, counted: np.ndarray) -> str:
+        if self._unredacted is None:
+            return ""
+        reasons = self._table["artifact"][~counted].value_counts()
+        why = listing(f"{count} {reason}" for reason, count in reasons.items())
+        before, after = (
+            sum(np.diff(spans).sum() for spans in by_channel.values())
+            for by_channel in (self._unredacted, self._analysed)
+        )
+        events = f"{np.sum(~counted)} of {len(self)} events" + f" ({why})" * bool(why)
+        return f"{events}, {(before - after) / max(before, 1):.1%} of the time"

@@ -122,9 +122,17 @@ def read_marks(source: Any, clock: Clock, name: str) -> Marks:
     return _from_seconds(marks, clock)
 
 
+def epoch_of(marks: Marks, clock: Clock) -> np.ndarray:
+    """Give the epoch in which each mark peaks; 0 for a Raw."""
+    epoch = (marks.peak + 0.01) // clock.stretch  # rounding may fall just short of it
+    return np.clip(epoch, 0, len(clock.starts) - 1).astype(int)
+
+
 def move(marks: Marks, source: Clock, target: Clock) -> Marks:
     """Bring marks from one crop, rate or set of epochs to another."""
-    epoch = np.clip(marks.peak // source.stretch, 0, len(source.starts) - 1).astype(int)
+    if source == target:
+        return marks
+    epoch = epoch_of(marks, source)
     marks = _rescaled(marks, -epoch * source.stretch, 1 / source.sfreq)
     starts = np.array(source.starts)
     if source.meas_date and target.meas_date:
@@ -164,6 +172,18 @@ def move_spans(spans: np.ndarray, source: Clock, target: Clock) -> np.ndarray:
     marks = move(marks, source, target)
     moved = np.rint(np.column_stack([marks.start, marks.stop])).astype(int)
     return unite(np.clip(moved, 0, target.n_times))
+
+
+def spans_covered(
+    events: Detections, other: Detections, clock: Clock
+) -> list[np.ndarray]:
+    """Give for each of the events' channels the samples that the other analysed."""
+    ties = ties_of(events)
+    parts: list[list[np.ndarray]] = [[] for _ in events.ch_names]
+    for name, spans in other._analysed.items():
+        for i in ties.channels([name]):
+            parts[i].append(move_spans(spans, other._clock, clock))
+    return [unite(*found) for found in parts]
 
 
 def _anywhere(

@@ -9,13 +9,27 @@ import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.patches import Patch
 
-from ._channels import SOZ_COLOUR, by_shaft, kind_colours, plain, soz_channels
+from ._channels import (
+    SOZ_COLOUR,
+    SOZ_INK,
+    by_shaft,
+    heading,
+    kind_colours,
+    kind_label,
+    kinds_shown,
+    plain,
+    shaft_labels,
+    soz_channels,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
     from ..results import Detections
+
+_ROW = 72  # channels
+_GAP = 1.0  # between shafts, in channels
 
 
 def plot_rates(
@@ -34,47 +48,81 @@ def plot_rates(
         The events.
     kind : str | list of str | None
         The kinds to show; None shows all.
-    soz : list of str
-        Channels or contacts of the seizure-onset zone, to be shaded. A bipolar pair is
-        shaded if either of its contacts is.
+    soz : list of str | pandas.DataFrame
+        Channels or contacts of the seizure-onset zone, to be shaded, or a table of
+        labels with the column ``soz``. A pair is shaded if either contact is.
     title : str | None
         None names the method.
     axes : matplotlib.axes.Axes | None
-        Where to draw; None makes a figure.
+        Where to draw; None makes a figure, with more rows for a large implant.
 
     Returns
     -------
     figure : matplotlib.figure.Figure
     """
+    in_soz, kinds = soz_channels(events, soz), kinds_shown(events, kind)
+    colours, total = kind_colours(kinds), events.rates(kinds)
+    rates = {name: events.rates(name)["rate"].fillna(0) for name in kinds}
     shafts = by_shaft(events)
-    names = [name for shaft in shafts for name in shaft]
-    gaps = np.repeat(np.arange(len(shafts)), [len(shaft) for shaft in shafts])
-    x = np.arange(len(names)) + 0.8 * gaps
-    in_soz = soz_channels(events, soz)
-    if axes is None:
-        size = (np.clip(0.17 * len(names) + 2, 6, 40), 3.8)
-        axes = plt.subplots(figsize=size, layout="constrained")[1]
-    kinds = events.kinds if kind is None else np.atleast_1d(kind).tolist()
-    colours, bottom = kind_colours(kinds), np.zeros(len(names))
-    for name in kinds:
-        rate = events.rates(name)["rate"][names].fillna(0).to_numpy()
-        axes.bar(x, rate, 0.8, bottom, color=colours[name], zorder=2)
-        bottom += rate
-    legend = [Patch(color=colours[k], label=plain(k.replace("_", " "))) for k in kinds]
-    minutes = events.rates()["minutes"]
-    for place, name in zip(x, names, strict=True):
-        if name in in_soz:
-            axes.axvspan(place - 0.5, place + 0.5, color=SOZ_COLOUR, linewidth=0)
-        if minutes[name] == 0:
-            axes.text(place, 0, " not analysed", rotation=90, ha="center", size=7)
+    rows = [shafts] if axes else _wrap(shafts)
+    width = max(sum(len(shaft) + _GAP for shaft in row) for row in rows)
+    panels = [axes] if axes else _panels(len(rows), width)
+    top = 1.08 * total["rate"].fillna(0).max() or 1
+    for panel, row in zip(panels, rows, strict=True):
+        names = [name for shaft in row for name in shaft]
+        x, bottom = _lay_out(panel, row, in_soz), np.zeros(len(names))
+        for name, rate in rates.items():
+            panel.bar(x, rate[names], 0.8, bottom, color=colours[name], zorder=2)
+            bottom += rate[names].to_numpy()
+        for place in x[total["minutes"][names] == 0]:
+            panel.text(place, 0, " not analysed", rotation=90, ha="center", size=7)
+        panel.set(xlim=(-1, width - _GAP), ylim=(0, top), ylabel="Events per minute")
+        panel.spines[["top", "right"]].set_visible(False)
+        panel.grid(axis="y", color="0.9", linewidth=0.6)
+        panel.set_axisbelow(True)
+    first, count = panels[0], total["count"].sum()
+    if not count:
+        first.text(0.5, 0.5, "No events", transform=first.transAxes, ha="center")
+    legend = [Patch(color=colours[name], label=kind_label(name)) for name in kinds]
     if in_soz:
         legend.append(Patch(color=SOZ_COLOUR, label="seizure-onset zone"))
-    if not bottom.any():
-        axes.text(0.5, 0.5, "No events", transform=axes.transAxes, ha="center")
-    axes.set_xticks(x, map(plain, names), rotation=90, size=8)
-    axes.set(xlim=(-1, x[-1] + 1), ylim=(0, 1.1 * bottom.max() or 1))
-    axes.set_ylabel("Events per minute")
-    axes.set_title(plain(title or events.provenance.method), loc="left")
-    axes.legend(handles=legend, frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
-    axes.spines[["top", "right"]].set_visible(False)
-    return axes.get_figure(root=True)  # type: ignore[return-value]
+    first.set_title(heading(events, title, count), loc="left")
+    first.legend(handles=legend, frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
+    return first.get_figure(root=True)  # type: ignore[return-value]
+
+
+def _wrap(shafts: list[list[str]]) -> list[list[list[str]]]:
+    """Share whole shafts among rows of about equal length."""
+    sizes = np.array([len(shaft) for shaft in shafts])
+    length = sizes.sum() / np.ceil(sizes.sum() / _ROW)
+    row = (np.cumsum(sizes) - sizes / 2) // length
+    return [[shafts[i] for i in np.flatnonzero(row == k)] for k in np.unique(row)]
+
+
+def _panels(count: int, width: float) -> list[Axes]:
+    size = (np.clip(0.15 * width + 2.6, 7, 40), 1.4 + 2.2 * count)
+    grid = plt.subplots(count, figsize=size, layout="constrained", squeeze=False)[1]
+    return list(grid[:, 0])
+
+
+def _lay_out(axes: Axes, shafts: list[list[str]], in_soz: set[str]) -> np.ndarray:
+    """Number the contacts, name the shafts, shade the SOZ, and give the places."""
+    places, labels, named, start = [], [], {}, 0.0
+    for shaft in shafts:
+        name, numbers = shaft_labels(shaft)
+        x = start + np.arange(len(shaft))
+        places, labels, start = [*places, *x], labels + numbers, x[-1] + 1 + _GAP
+        named[x.mean()] = plain(name)
+    upright = max(map(len, labels)) <= 2
+    axes.set_xticks(places, map(plain, labels), rotation=0 if upright else 90, size=7)
+    names = [name for shaft in shafts for name in shaft]
+    for place, name, label in zip(places, names, axes.get_xticklabels(), strict=True):
+        if name in in_soz:
+            axes.axvspan(place - 0.5, place + 0.5, color=SOZ_COLOUR, lw=0, aa=False)
+            label.set_color(SOZ_INK)
+    axes.set_xticks(list(named), named.values(), minor=True, weight="bold", size=9)
+    axes.xaxis.remove_overlapping_locs = False
+    depth = 14 if upright else 8 + 4.2 * min(max(map(len, labels)), 7)
+    axes.tick_params(axis="x", which="minor", length=0, pad=depth + 3)
+    axes.tick_params(axis="x", which="major", length=0)
+    return np.array(places)
