@@ -6,11 +6,15 @@ package quick.
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import mne
 
 if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    import numpy as np
+
     from .anatomy import HeadModel
     from .detection._spikes import Spikes
     from .recording._picks import Picks
@@ -33,7 +37,7 @@ class _Signals(_Accessor):
 
     def detect(
         self,
-        method: str = "staba",
+        method: str = "island",
         *,
         band: tuple[float, float] | None = None,
         picks: Picks = None,
@@ -116,7 +120,14 @@ class _Signals(_Accessor):
         method: str = "sloreta",
         *,
         band: tuple[float, float] | None = None,
-        clusters: int | list[int] | None = None,
+        clusters: int | Sequence[int] | Literal["auto"] = "auto",
+        spike_types: int | Sequence[object] | Literal["auto"] = "auto",
+        phfo_types: int | Literal["auto"] = "auto",
+        remove_blinks: bool = False,
+        ssd: bool = True,
+        pooling: Literal["power", "variance"] = "power",
+        n_resamples: int = 0,
+        random_state: int | np.random.Generator | None = 0,
         detector_params: dict[str, Any] | None = None,
         n_jobs: int | None = None,
         verbose: _Verbose = None,
@@ -135,9 +146,27 @@ class _Signals(_Accessor):
             An inverse solver from `mne_hfo_suite.list_methods`.
         band : tuple of float | None
             The ripple band in hertz; None is 80 to 240.
-        clusters : int | list of int | None
-            The clusters to take as pHFOs, numbered as in ``study.clusters``. None
-            chooses them automatically.
+        clusters : int | list of int | "auto"
+            The clusters to take as pHFOs, numbered as in ``study.clusters``.
+            `Study.reimage` changes them, and most of what follows, in a moment.
+        spike_types : int | list | "auto"
+            The types that ``study.types`` images apart. "auto" finds them by their
+            scalp maps, and a number says how many to find. A list has a label for each
+            of the given spikes or epochs, such as ``annotations.description``.
+        phfo_types : int | "auto"
+            Likewise for pHFOs, which may come from several foci.
+        remove_blinks : bool
+            Remove blinks with ICA first. This loads a copy of the recording.
+        ssd : bool
+            Denoise the pHFOs by spatio-spectral decomposition.
+        pooling : "power" | "variance"
+            Invert the pHFOs and pool their sources' power; or, as the authors' code
+            does, invert each channel's variance as if it were a potential.
+        n_resamples : int
+            How many times to draw each map's events anew, with replacement, for
+            `SourceMap.confidence` and `SourceMap.peak_spread`.
+        random_state : int | numpy.random.Generator | None
+            The seed of those draws and of ICA.
         detector_params : dict | None
             Further parameters of the ``spike_ripple`` detector.
         n_jobs : int | None
@@ -153,7 +182,6 @@ class _Signals(_Accessor):
         """
         from .imaging._pipeline import image
 
-        chosen = {} if clusters is None else {"clusters": clusters}
         with mne.use_log_level(verbose):
             return image(
                 self._inst,
@@ -162,8 +190,16 @@ class _Signals(_Accessor):
                 method=method,
                 band=band,
                 n_jobs=n_jobs,
-                detector_params=(detector_params or {}) | chosen,
-                solver_params=params,
+                clusters=clusters,
+                spike_types=spike_types,
+                phfo_types=phfo_types,
+                remove_blinks=remove_blinks,
+                ssd=ssd,
+                pooling=pooling,
+                n_resamples=n_resamples,
+                random_state=random_state,
+                detector_params=detector_params or {},
+                params=params,
             )
 
 
@@ -178,6 +214,8 @@ class _Responses(_Accessor):
         *,
         tmin: float | None = None,
         tmax: float | None = None,
+        n_resamples: int = 0,
+        random_state: int | np.random.Generator | None = 0,
         verbose: _Verbose = None,
         **params: Any,
     ) -> SourceMap:
@@ -193,6 +231,11 @@ class _Responses(_Accessor):
             The noise. None takes it as equal and independent on all electrodes.
         tmin, tmax : float | None
             The first and last time to use, in seconds. None is no limit.
+        n_resamples : int
+            For Epochs, how many times to draw them anew, with replacement, for
+            `SourceMap.confidence` and `SourceMap.peak_spread`.
+        random_state : int | numpy.random.Generator | None
+            The seed of those draws.
         verbose : bool | str | int | None
             MNE's log level for this call.
         **params
@@ -211,6 +254,8 @@ class _Responses(_Accessor):
             noise_cov=noise_cov,
             tmin=tmin,
             tmax=tmax,
+            n_resamples=n_resamples,
+            random_state=random_state,
             verbose=verbose,
             **params,
         )

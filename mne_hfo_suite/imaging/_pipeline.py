@@ -1,21 +1,27 @@
-"""``raw.hfo.image()``: spikes, pHFOs, SSD, inverse."""
+"""``raw.hfo.image()``: spikes, pHFOs, SSD, inverse; and ``study.reimage()``."""
 
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, fields, replace
 from typing import Any
 
 import mne
 import numpy as np
+import pandas as pd
 
-from .._messages import Notes
+from .._messages import Notes, listing
 from ..anatomy import HeadModel
 from ..detection._detect import detect
 from ..detection._spikes import Spikes
-from ..plugin import Inverse, get_registry
+from ..detection._table import with_common_time
+from ..plugin import Detector, Findings, Inverse, get_registry
+from ..recording._annotations import onsets_in
+from ..recording._reader import Reader
 from ..results import Detections, Provenance, SourceMap, Study
-from ._events import Clipper, measure_spikes
-from ._localize import localize, usable_channels
-from ._ssd import denoise_bursts
+from ..results._base import FrozenDict
+from ._events import Clips, collect, spike_kinds
+from ._maps import Mapper, Recipe, seed_of
+from ._problem import usable_channels
+from ._types import phfo_types, spike_types
 
 _DETECTOR = "spike_ripple"
 
@@ -25,17 +31,32 @@ def image(
     head: HeadModel,
     *,
     spikes: Spikes,
-    method: str,
     band: tuple[float, float] | None,
+    remove_blinks: bool,
     n_jobs: int | None,
     detector_params: Mapping[str, Any],
-    solver_params: Mapping[str, Any],
+    **choices: Any,
 ) -> Study:
     """Run the pipeline; the accessor documents the arguments."""
-    registry = get_registry()
-    solver = registry.get(Inverse, method)
-    solver.make_params(solver_params)  # so that a slip shows before the long steps
+    # First, so that a slip shows before the long steps.
+    choices = _spelt_out(choices)
+    if (clusters := choices.pop("clusters")) is not None:
+        detector_params = {**detector_params, "clusters": clusters}
+    recipe = Recipe(**choices)
+    marked = None
+    if isinstance(recipe.spike_types, tuple):
+        marked = _marked_samples(inst, spikes, recipe.spike_types)
     names, skipped = usable_channels(inst.info, head)
+    if "eeg" not in inst.get_channel_types(names):
+        raise ValueError(
+            "image() needs scalp EEG, and this head model is for MEG. Cut epochs round "
+            "the events, and use epochs.hfo.localize()."
+        )
+    notes = Notes()
+    if remove_blinks:
+        from ._blinks import without_blinks
+
+        inst = without_blinks(inst, names, head, recipe.random_state, notes)
     events = detect(
         inst,
         _DETECTOR,
@@ -47,88 +68,203 @@ def image(
         as_named=False,
         **detector_params,
     )
-    events = replace(events, skipped=skipped | dict(events.skipped))
-    notes, clipper = Notes(events.notes), Clipper(inst, events)
-    spike_events, peaks = measure_spikes(clipper, events)
-    kinds = spike_events.to_data_frame()["kind"].to_numpy()
+    events = _with_parameters(events, remove_blinks=bool(remove_blinks))
+    events = replace(
+        events, skipped=skipped | dict(events.skipped), notes=(*notes, *events.notes)
+    )
+    found, clips = collect(inst, events)
+    if marked is not None:
+        recipe = replace(recipe, spike_types=_nearest_labels(marked, found))
+    return _assemble(events, found, clips, head, recipe)
 
-    signals = {
-        "phfo": _phfo_signal(clipper, events, notes),
-        "pspike": _mean_map(peaks[kinds == "pspike"], "pspike", notes),
-        "spike": _mean_map(peaks, "spike", notes),
+
+def reimage(
+    study: Study,
+    *,
+    head: HeadModel | None,
+    clusters: int | Sequence[int] | str | None,
+    params: Mapping[str, Any],
+    **choices: Any,
+) -> Study:
+    """Image a Study's clips anew; `Study.reimage` documents the arguments."""
+    changes = _spelt_out({k: v for k, v in choices.items() if v is not None})
+    if changes.get("method", study._recipe.method) == study._recipe.method:
+        params = {**study._recipe.params, **params}
+    recipe = replace(study._recipe, params=params, **changes)
+    if isinstance(recipe.spike_types, tuple):
+        _check_labels(recipe.spike_types, len(study.spikes), "rows of study.spikes")
+    events = study.events
+    if clusters is not None:
+        events = _choose(events, _spelt_out({"clusters": clusters})["clusters"])
+    head = study.head if head is None else head
+    return _assemble(events, study.spikes, study._clips, head, recipe)
+
+
+def _spelt_out(choices: Mapping[str, Any]) -> dict[str, Any]:
+    """Turn ``"auto"`` into None, and labels of types into a tuple of text."""
+    spelt = {
+        key: None if isinstance(value, str) and value == "auto" else value
+        for key, value in choices.items()
     }
-    maps: dict[str, SourceMap] = {}
-    for name, data in signals.items():
-        if data is not None:
-            evoked = mne.EvokedArray(data, clipper.info, verbose="error")
-            source = localize(evoked, head, method=method, **solver_params)
-            maps[name] = replace(
-                source, skipped=dict(events.skipped) | dict(source.skipped)
-            )
-    parameters = dict(events.provenance.parameters)
-    for source in list(maps.values())[:1]:
-        parameters |= source.provenance.parameters
+    if np.ndim(labels := spelt.get("spike_types")) == 1:
+        spelt["spike_types"] = tuple("" if pd.isna(x) else str(x) for x in labels)  # type: ignore[union-attr]
+    return spelt
+
+
+def _check_labels(labels: Sequence[str], count: int, what: str) -> None:
+    if len(labels) != count:
+        raise ValueError(
+            f"spike_types has {len(labels)} labels for {count} {what}. Give one each."
+        )
+
+
+def _marked_samples(
+    inst: mne.io.BaseRaw | mne.BaseEpochs, spikes: Spikes, labels: Sequence[str]
+) -> pd.Series:
+    """Index the user's labels by the samples of the spikes that they were given for."""
+    clock = Reader(inst).clock
+    if isinstance(spikes, Detections):
+        table = spikes._table
+        samples = clock.to_samples(table["peak_time"], table.get("epoch", 0))
+    elif clock.epoched:
+        samples = np.arange(len(clock.starts)) * clock.stretch + (clock.stretch - 1) / 2
+    elif isinstance(spikes, mne.Annotations):
+        samples = clock.to_samples(onsets_in(spikes, inst) + spikes.duration / 2)
+    elif spikes is not None:
+        samples = clock.to_samples(np.atleast_1d(np.asarray(spikes, float)))
+    else:
+        raise ValueError(
+            "Labels in spike_types need the spikes that they belong to. Give spikes=, "
+            "or label the rows of study.spikes with study.reimage(spike_types=...)."
+        )
+    _check_labels(labels, len(samples), "epochs" if clock.epoched else "spikes")
+    return pd.Series(labels, samples)
+
+
+def _nearest_labels(marked: pd.Series, spikes: Detections) -> tuple[str, ...]:
+    table = spikes._table
+    samples = spikes._clock.to_samples(table["peak_time"], table.get("epoch", 0))
+    return tuple(marked.iloc[np.abs(marked.index - s).argmin()] for s in samples)
+
+
+def _with_parameters(events: Detections, **changes: Any) -> Detections:
+    parameters = FrozenDict(events.provenance.parameters, **changes)
+    return replace(
+        events, provenance=Provenance(events.provenance, parameters=parameters)
+    )
+
+
+def _choose(events: Detections, clusters: Any) -> Detections:
+    """Have the detector choose anew among the clusters that it made."""
+    detector = get_registry().get(Detector, _DETECTOR)
+    table = with_common_time(
+        events._table.assign(row=range(len(events))), events._clock
+    )
+    old = {
+        f.name: events.provenance.parameters[f.name] for f in fields(detector.params)
+    }
+    params = detector.make_params(old | {"clusters": clusters})
+    assert detector.combine is not None
+    before: Findings = detector.combine(table, detector.make_params(old))
+    after: Findings = detector.combine(table, params)
+    notes = Notes(note for note in events.notes if note not in before.notes)
+    for note in after.notes:
+        notes.info(note)
+    kinds = after.events.sort_values("row")["kind"].to_numpy()
+    return replace(
+        _with_parameters(events, clusters=params.clusters),
+        _table=events._table.assign(kind=pd.Series(kinds, dtype=str)),
+        _tables=dict(after.tables),
+        notes=tuple(notes),
+    )
+
+
+def _assemble(
+    events: Detections,
+    spikes: Detections,
+    clips: Clips,
+    head: HeadModel,
+    recipe: Recipe,
+) -> Study:
+    """Sort the spikes, find the types, and make every map."""
+    notes, mapper = Notes(events.notes), Mapper(clips, head, recipe)
+    is_phfo = (events._table["kind"] == "phfo").to_numpy()
+    kinds = spike_kinds(events._table, clips)
+    if isinstance(recipe.spike_types, tuple):
+        of_spikes = _named("spike", recipe.spike_types)
+    else:
+        of_spikes = _named("spike", spike_types(clips, recipe.spike_types).tolist())
+    of_events = _named("phfo", phfo_types(clips, is_phfo, recipe.phfo_types).tolist())
+    made: dict[tuple[Callable, bytes], SourceMap] = {}
+
+    def make(how: Callable, groups: dict[str, np.ndarray]) -> dict[str, SourceMap]:
+        maps = {}
+        for name, chosen in groups.items():
+            key = (how, chosen.tobytes())
+            if chosen.any() and key not in made:
+                source = how(chosen, name)
+                skipped = dict(events.skipped) | dict(source.skipped)
+                made[key] = replace(source, skipped=skipped)
+            if chosen.any():
+                maps[name] = made[key]
+        return maps
+
+    everything = np.ones(len(kinds), bool)
+    maps = make(mapper.bursts, {"phfo": is_phfo})
+    maps |= make(mapper.spikes, {"pspike": kinds == "pspike", "spike": everything})
+    types = make(mapper.bursts, _members(of_events))
+    types |= make(mapper.spikes, _members(of_spikes))
+    notes += dict.fromkeys(note for source in maps.values() for note in source.notes)
+    events = replace(events, _table=events._table.assign(type=of_events))
+    table = spikes._table.assign(kind=pd.Series(kinds, dtype=str), type=of_spikes)
+    _note_mixtures(events._table, table, notes)
+
+    solver = get_registry().get(Inverse, recipe.method)
+    choices = {field.name: getattr(recipe, field.name) for field in fields(recipe)}
+    del choices["method"], choices["params"], choices["random_state"]
+    parameters = (
+        events.provenance.parameters
+        | asdict(solver.make_params(recipe.params))
+        | choices
+        | {"resampling_random_state": seed_of(recipe)}
+    )
     return Study(
         events=events,
-        spikes=spike_events,
+        spikes=replace(spikes, _table=table, provenance=events.provenance),
         maps=maps,
+        types=types,
+        head=head,
+        _clips=clips,
+        _recipe=recipe,
         notes=tuple(notes),
-        provenance=Provenance.of(registry.about(solver), parameters),
+        provenance=Provenance.of(get_registry().about(solver), parameters),
     )
 
 
-def _phfo_signal(
-    clipper: Clipper, events: Detections, notes: Notes
-) -> np.ndarray | None:
-    """Give the denoised pHFOs end to end, so that the inverse pools their power."""
-    table = events.to_data_frame().query("kind == 'phfo'")
-    if table.empty:
-        return None
-    middles = events._clock.to_samples(
-        table["onset"] + table["duration"] / 2, table.get("epoch", 0)
-    )
-    clips = np.array([clipper.read(sample) for sample in middles], np.float32)
-    whole, channels = _complete(np.isfinite(clips[..., 0]), "pHFO", notes)
-    table = table[whole]
-    denoised = denoise_bursts(
-        clips[whole][:, channels],
-        clipper.info["sfreq"],
-        table["frequency"].to_numpy(),
-        table["duration"].to_numpy(),
-    )
-    kept = denoised.filters.shape[1]
-    notes.info(
-        f"SSD kept {kept} of {len(denoised.ratios)} components; in the first, the "
-        f"pHFOs stand {10 * np.log10(denoised.ratios[0]):.0f} dB over the background."
-    )
-    joined = np.hstack(denoised.bursts)
-    data = np.full((len(channels), joined.shape[1]), np.nan)
-    data[channels] = joined
-    return data
+def _named(prefix: str, labels: Sequence[object]) -> pd.Series:
+    return pd.Series([f"{prefix} {x}" if x else "" for x in labels], dtype=str)
 
 
-def _mean_map(peaks: np.ndarray, what: str, notes: Notes) -> np.ndarray | None:
-    if not len(peaks):
-        return None
-    whole, channels = _complete(np.isfinite(peaks), what, notes)
-    return np.where(channels, peaks[whole].mean(axis=0), np.nan)[:, None]
+def _members(types: pd.Series) -> dict[str, np.ndarray]:
+    """Give the mask of each type, the commonest first."""
+    names = types[types != ""].value_counts().sort_index().index
+    masks = {name: (types == name).to_numpy() for name in names}
+    return dict(sorted(masks.items(), key=lambda item: -item[1].sum()))
 
 
-def _complete(
-    usable: np.ndarray, what: str, notes: Notes
-) -> tuple[np.ndarray, np.ndarray]:
-    """Choose events and channels without gaps, from a mask (n_events, n_channels).
-
-    A channel that misses one event in ten is given up; otherwise the event is. Where
-    that leaves no event, the channels of the most complete one are taken.
-    """
-    channels: np.ndarray = usable.mean(axis=0) > 0.9
-    if not usable[:, channels].all(axis=1).any() or channels.mean() < 0.5:
-        channels = usable[usable.sum(axis=1).argmax()]
-    whole = np.asarray(usable[:, channels].all(axis=1))
-    if not whole.all():
-        notes.info(
-            f"The {what} map leaves out {np.sum(~whole)} of {len(whole)} events, at "
-            "which an electrode is BAD, NaN or flat."
-        )
-    return whole, channels
+def _note_mixtures(events: pd.DataFrame, spikes: pd.DataFrame, notes: Notes) -> None:
+    tables = {
+        "phfo": events,
+        "pspike": spikes[spikes["kind"] == "pspike"],
+        "spike": spikes,
+    }
+    for name, table in tables.items():
+        parts = [
+            f"{label}: {mask.sum()} at {table['channel'][mask].mode().iloc[0]}"
+            for label, mask in _members(table["type"]).items()
+        ]
+        if len(parts) > 1:
+            notes.info(
+                f"The {name} map mixes {len(parts)} types ({listing(parts)}), which "
+                "may be separate foci. study.types has a map of each."
+            )

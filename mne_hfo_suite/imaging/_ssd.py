@@ -1,14 +1,18 @@
 """Spatio-spectral decomposition (SSD; Nikulin et al. 2011) for short bursts."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import fft, linalg
 from scipy.signal import windows
 
 _NEAR_SPIKE = 0.12  # seconds either side of a burst that are no background
 _TAPER = 0.08  # seconds at each end of a clip
 _SHRINKAGE = 0.05
+_BACKGROUND_SAMPLES = 97  # about as many as are independent
+_ABOVE_SPIKE = (100.0, 250.0)  # hertz; where muscle is sought during a burst
 
 
 @dataclass(frozen=True)
@@ -24,12 +28,38 @@ class Denoised:
     ratios : ndarray, shape (n_components,)
         Every component's power in the bursts over its power in the background, from
         the largest down.
+    weights : ndarray, shape (n_bursts,)
+        How much each burst's power counted, from 0 to 1. Pool them with these weights.
+    noise : ndarray, shape (n_channels, n_channels)
+        The covariance of the background in the bursts' bands.
     """
 
     bursts: tuple[np.ndarray, ...]
     filters: np.ndarray
     patterns: np.ndarray
     ratios: np.ndarray
+    weights: np.ndarray
+    noise: np.ndarray
+
+
+@dataclass(frozen=True)
+class Burst:
+    """One burst in its own band, and what surrounds it."""
+
+    signal: np.ndarray  # (n_channels, n_times)
+    background: np.ndarray  # (n_channels, n_samples), scaled to the signal's band
+    clutter: np.ndarray  # (n_channels,), power density at other frequencies
+    freedom: float  # independent samples in the signal
+
+    def pick(self, channels: np.ndarray) -> "Burst":
+        """Keep some channels, with their own average as the reference."""
+        signal, background = self.signal[channels], self.background[channels]
+        return Burst(
+            signal - signal.mean(axis=0),
+            background - background.mean(axis=0),
+            self.clutter[channels],
+            self.freedom,
+        )
 
 
 def denoise_bursts(
@@ -45,6 +75,7 @@ def denoise_bursts(
     A burst of T seconds is about 2/T hertz wide, so the bands follow each burst. The
     noise is taken from that band and its flanks, away from the burst: during it the
     lower flank holds the spike, and suppressing that would suppress the ripple too.
+    A burst counts for less if there is broadband power, such as muscle, during it.
 
     Parameters
     ----------
@@ -70,22 +101,46 @@ def denoise_bursts(
         )
     if not np.isfinite(clips).all():
         raise ValueError("clips hold NaN or infinite values. Leave those bursts out.")
-    length = clips.shape[2]
+    bursts = [
+        isolate(clip, sfreq, centre, seconds)
+        for clip, centre, seconds in zip(clips, frequency, duration, strict=True)
+    ]
+    return decompose(bursts, n_components)
+
+
+def isolate(clip: np.ndarray, sfreq: float, centre: float, seconds: float) -> Burst:
+    """Cut the burst in the middle of a clip out, in time and in frequency."""
+    length = clip.shape[1]
     time = np.abs(np.arange(length) - length // 2) / sfreq
-    quiet = (time > _NEAR_SPIKE) & (time < time[0] - _TAPER)
+    quiet = np.flatnonzero((time > _NEAR_SPIKE) & (time < time[0] - _TAPER))
+    quiet = quiet[np.linspace(0, len(quiet) - 1, _BACKGROUND_SAMPLES).astype(int)]
     freqs = fft.rfftfreq(length, 1 / sfreq)
     taper = windows.tukey(length, 2 * _TAPER * sfreq / length)
-    bursts, noise, freedom = [], np.zeros((clips.shape[1],) * 2), 0.0
-    for clip, centre, seconds in zip(clips, frequency, duration, strict=True):
-        seconds = np.clip(seconds, 0.03, 2 * _NEAR_SPIKE)
-        half_width = min(1 / seconds, centre / 5)
-        spectrum = fft.rfft((clip - clip.mean(axis=1, keepdims=True)) * taper)
-        own, wide = (_gain(freqs, centre, k * half_width) for k in (1, 2))
-        bursts.append(fft.irfft(spectrum * own, length)[:, time <= seconds / 2])
-        background = fft.irfft(spectrum * wide, length)[:, quiet]
-        noise += _covariance(background) * np.sum(own**2) / np.sum(wide**2) / len(clips)
-        freedom += max(4 * half_width * seconds, 2)
-    signal = _covariance(np.hstack(bursts))
+    seconds = np.clip(seconds, 0.03, 2 * _NEAR_SPIKE)
+    half_width, during = min(1 / seconds, centre / 5), time <= seconds / 2
+    spectrum = fft.rfft((clip - clip.mean(axis=1, keepdims=True)) * taper)
+    own, wide = (_gain(freqs, centre, k * half_width) for k in (1, 2))
+    low, high = _ABOVE_SPIKE
+    other = _gain(freqs, (low + high) / 2, (high - low) / 2) * (1 - wide)
+    background = fft.irfft(spectrum * wide, length)[:, quiet]
+    background *= np.sqrt(np.sum(own**2) / np.sum(wide**2))
+    clutter = np.mean(fft.irfft(spectrum * other, length)[:, during] ** 2, axis=1)
+    return Burst(
+        signal=fft.irfft(spectrum * own, length)[:, during].astype(np.float32),
+        background=background.astype(np.float32),
+        clutter=clutter / np.sum(other**2),
+        freedom=max(4 * half_width * seconds, 2),
+    )
+
+
+def decompose(bursts: Sequence[Burst], n_components: int | None = None) -> Denoised:
+    """Run SSD on isolated bursts."""
+    weights = burst_weights(bursts)
+    pairs = list(zip(bursts, weights, strict=True))
+    signal = _covariance(np.hstack([b.signal * np.sqrt(w) for b, w in pairs]))
+    signal /= weights.mean()
+    freedom = sum(burst.freedom * weight for burst, weight in pairs)
+    background = noise = calm_covariance([burst.background for burst in bursts])
 
     # In the data's own subspace, which an average reference or ICA has made smaller.
     variances, axes = linalg.eigh(signal + noise)
@@ -106,8 +161,26 @@ def denoise_bursts(
         raise ValueError(f"n_components must be from 1 to {rank}, got {n_components}.")
     patterns = basis @ noise @ filters[:, :n_components]
     filters = basis @ filters[:, :n_components]
-    denoised = tuple(patterns @ (filters.T @ burst) for burst in bursts)
-    return Denoised(denoised, filters, patterns, ratios)
+    denoised = tuple(patterns @ (filters.T @ burst.signal) for burst in bursts)
+    return Denoised(denoised, filters, patterns, ratios, weights, background)
+
+
+def burst_weights(bursts: Sequence[Burst]) -> np.ndarray:
+    """Give weights for power, under which a burst in strong muscle all but vanishes."""
+    return _discount([burst.clutter.mean() for burst in bursts]) ** 2
+
+
+def calm_covariance(pieces: Sequence[np.ndarray]) -> np.ndarray:
+    """Average the pieces' covariances, with none louder than their median."""
+    calm = _discount([np.mean(np.square(piece, dtype=float)) for piece in pieces])
+    scaled = (w * _covariance(p) for p, w in zip(pieces, calm, strict=True))
+    return sum(scaled, np.zeros(1)) / len(pieces)
+
+
+def _discount(powers: ArrayLike) -> np.ndarray:
+    """Give the factors that bring powers above their median down to it."""
+    powers = np.maximum(powers, np.finfo(float).tiny)
+    return np.minimum(np.median(powers) / powers, 1)
 
 
 def _gain(freqs: np.ndarray, centre: float, half_width: float) -> np.ndarray:
@@ -116,4 +189,5 @@ def _gain(freqs: np.ndarray, centre: float, half_width: float) -> np.ndarray:
 
 
 def _covariance(data: np.ndarray) -> np.ndarray:
+    data = data.astype(float)
     return data @ data.T / data.shape[1]

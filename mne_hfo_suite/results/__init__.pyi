@@ -4,3 +4,4 @@ from ._detections import Detections as Detections
 from ._source_map import SourceMap as SourceMap
 from ._study import Study as Study
 from ._agreement import Agreement as Agreement
+from ._analysis import Analysis as Analysis

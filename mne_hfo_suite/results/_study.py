@@ -2,23 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
+import mne
 import pandas as pd
 
+from .._messages import listing
 from ._base import FrozenDict, Result
 from ._detections import Detections
 from ._source_map import SourceMap
+from ._study_analyses import StudyAnalyses
 
 if TYPE_CHECKING:
-    from ..anatomy import Zone
+    import numpy as np
+
+    from ..anatomy import HeadModel, Zone
+    from ..imaging._events import Clips
+    from ..imaging._maps import Recipe
+
+_Auto = Literal["auto"]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Study(Result):
+class Study(StudyAnalyses, Result):
     """HFOs on spikes, the spikes, and their source maps; made by ``.hfo.image()``.
+
+    It keeps short clips of the events, and nothing else of the recording.
 
     Attributes
     ----------
@@ -28,6 +39,11 @@ class Study(Result):
         The spikes: ``pspike`` with a pHFO, ``nspike`` with only nHFOs, and ``rspike``.
     maps : dict of SourceMap
         Under ``"phfo"``, ``"pspike"`` and ``"spike"``. A key is absent without events.
+    types : dict of SourceMap
+        A map for each type, under names such as ``"phfo 1"`` and ``"spike 2"``. The
+        column ``type`` of `events` and `spikes` holds these names, or is empty.
+    head : HeadModel
+        The model that was inverted.
     provenance : Provenance
         The solver, and every parameter of it and of the detector.
     notes : tuple of str
@@ -37,9 +53,14 @@ class Study(Result):
     events: Detections
     spikes: Detections
     maps: Mapping[str, SourceMap]
+    types: Mapping[str, SourceMap]
+    head: HeadModel
+    _clips: Clips
+    _recipe: Recipe
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "maps", FrozenDict(self.maps))
+        object.__setattr__(self, "types", FrozenDict(self.types))
 
     @property
     def clusters(self) -> pd.DataFrame:
@@ -51,39 +72,105 @@ class Study(Result):
         """For each channel that was left out, the reason."""
         return self.events.skipped
 
-    def compare(self, zone: Zone) -> pd.DataFrame:
+    def reimage(
+        self,
+        *,
+        clusters: int | Sequence[int] | _Auto | None = None,
+        spike_types: int | Sequence[object] | _Auto | None = None,
+        phfo_types: int | _Auto | None = None,
+        method: str | None = None,
+        head: HeadModel | None = None,
+        ssd: bool | None = None,
+        pooling: Literal["power", "variance"] | None = None,
+        n_resamples: int | None = None,
+        random_state: int | np.random.Generator | None = None,
+        verbose: bool | str | int | None = None,
+        **params: Any,
+    ) -> Study:
+        """Make a new Study with other choices, without reading or detecting again.
+
+        What is None stays as it is.
+
+        Parameters
+        ----------
+        clusters : int | list of int | "auto" | None
+            The clusters whose members are all to be pHFOs; ``[]`` for none.
+        spike_types : int | list | "auto" | None
+            How many types to find, or a label for each row of `spikes`.
+        phfo_types, method, head, ssd, pooling, n_resamples, random_state, verbose
+            As for ``raw.hfo.image()``.
+        **params
+            The solver's own parameters. A new solver starts from its defaults.
+
+        Returns
+        -------
+        study : Study
+        """
+        from ..imaging._pipeline import reimage
+
+        with mne.use_log_level(verbose):
+            return reimage(
+                self,
+                head=head,
+                clusters=clusters,
+                params=params,
+                spike_types=spike_types,
+                phfo_types=phfo_types,
+                method=method,
+                ssd=ssd,
+                pooling=pooling,
+                n_resamples=n_resamples,
+                random_state=random_state,
+            )
+
+    def compare(self, zone: Zone, *, types: bool = False) -> pd.DataFrame:
         """Compare every map with a zone.
 
         Parameters
         ----------
         zone : Zone
             Such as the resection.
+        types : bool
+            Take the maps of `types` instead of `maps`.
 
         Returns
         -------
         concordance : pandas.DataFrame
             A row of `SourceMap.compare` for each map.
         """
-        rows = {name: source.compare(zone) for name, source in self.maps.items()}
+        maps = self.types if types else self.maps
+        rows = {name: source.compare(zone) for name, source in maps.items()}
         return pd.DataFrame(rows).T.rename_axis("map")
 
-    def plot(self, **options: Any) -> Any:
-        """Draw the pHFO map, or else the spike map, under a title that says which.
+    def plot(
+        self,
+        resection: Zone | None = None,
+        soz: Zone | None = None,
+        *,
+        types: bool = False,
+        **options: Any,
+    ) -> Any:
+        """Draw the maps side by side in linked 3D views.
 
         Parameters
         ----------
-        **options
+        resection, soz : Zone | None
             As for `SourceMap.plot`.
+        types : bool
+            Draw the maps of `types` instead of `maps`.
+        **options
+            As for `mne_hfo_suite.viz.plot_maps`.
 
         Returns
         -------
         picture : pyvista.Plotter | matplotlib.figure.Figure
             The figure of (zero) rates if there is no map at all.
         """
-        for name, title in (("phfo", "pHFOs"), ("spike", "Spikes (no pHFOs found)")):
-            if name in self.maps:
-                return self.maps[name].plot(**{"title": title, **options})
-        return self.spikes.plot()
+        if not (maps := self.types if types else self.maps):
+            return self.spikes.plot()
+        from ..viz._brain import plot_maps
+
+        return plot_maps(maps, resection=resection, soz=soz, **options)
 
     def _summary(self) -> dict[str, str]:
         rows = {
@@ -93,4 +180,7 @@ class Study(Result):
         for name, source in self.maps.items():
             place = ", ".join(f"{1e3 * value:.0f}" for value in source.peak)
             rows[f"{name} map"] = f"peak at ({place}) mm"
-        return rows
+            if source.peak_spread is not None:
+                spread = 1e3 * source.peak_spread
+                rows[f"{name} map"] += f", 90% of resamplings within {spread:.0f} mm"
+        return rows | ({"types": listing(self.types)} if self.types else {})

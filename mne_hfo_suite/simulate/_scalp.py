@@ -28,12 +28,12 @@ class ScalpSimulation:
         The recording. Its electrodes have names and no positions.
     events : pandas.DataFrame
         ``onset`` (s), ``duration`` (s), ``channel`` (where it is largest), ``kind``
-        (``spike``, ``ripple`` or ``muscle``), ``peak_time`` (s), ``frequency`` (Hz)
-        and ``focus`` (-1 for muscle).
+        (``spike``, ``ripple``, ``muscle`` or ``blink``), ``peak_time`` (s),
+        ``frequency`` (Hz) and ``focus`` (-1 for muscle and blinks).
     head : HeadModel
         The model that generated it. Do not invert with it.
     patches : tuple of ndarray of bool, each of shape (n_sources,)
-        Each focus among ``head.positions``. Ripples come from the first.
+        Each focus among ``head.positions``. Ripples come from the first ones.
     patterns : ndarray, shape (n_foci, n_channels)
         Each focus's scalp map, with a largest absolute value of 1.
     """
@@ -69,7 +69,9 @@ def scalp(
     n_spikes: int = 40,
     ripple_share: float = 0.5,
     ripple_amplitude: float = 4e-6,
+    ripple_foci: int = 1,
     n_muscle: int = 60,
+    n_blinks: int = 0,
     duration: float = 180.0,
     sfreq: float = 500.0,
     line_freq: float | None = 60.0,
@@ -91,13 +93,17 @@ def scalp(
     n_spikes : int
         Spikes from each focus.
     ripple_share : float
-        The share of the first focus's spikes that carry a ripple, from 0 to 1.
+        The share of a rippling focus's spikes that carry a ripple, from 0 to 1.
     ripple_amplitude : float
         A typical ripple's peak at its strongest electrode, in volts. Each lies within
         25% of it.
+    ripple_foci : int
+        How many of the foci make ripples, counted from the first.
     n_muscle : int
         Muscle bursts of 50 to 600 ms at the rim of the cap. One in five falls on a
         spike.
+    n_blinks : int
+        Blinks of 100 to 250 µV and about 0.3 s, at any time. They change nothing else.
     duration : float
         Seconds.
     sfreq : float
@@ -120,6 +126,11 @@ def scalp(
     centres = (
         _draw_foci(head, foci, rng) if isinstance(foci, int) else np.atleast_2d(foci)
     )
+    if not 1 <= ripple_foci <= len(centres):
+        raise ValueError(
+            f"ripple_foci must be from 1 to the {len(centres)} foci, got {ripple_foci}."
+            " For no ripples, use ripple_share=0."
+        )
     patches = tuple(
         cortical_patch(head, centre, rng.uniform(8e-4, 16e-4), random_state=rng)
         for centre in centres
@@ -147,7 +158,7 @@ def scalp(
             wave = waves.spike(width * rng.uniform(0.85, 1.15), sfreq, rng)
             wave *= height * rng.uniform(0.8, 1.2)
             add(pattern, wave, time, 2 * width, kind="spike", focus=focus)
-            if focus == 0 and i < round(ripple_share * n_spikes):
+            if focus < ripple_foci and i < round(ripple_share * n_spikes):
                 frequency, length = (
                     usual * rng.uniform(0.92, 1.08),
                     rng.uniform(0.07, 0.11),
@@ -161,7 +172,7 @@ def scalp(
                     time,
                     length,
                     kind="ripple",
-                    focus=0,
+                    focus=focus,
                     frequency=frequency,
                 )
 
@@ -183,6 +194,12 @@ def scalp(
             focus=-1,
         )
 
+    eyes = _blink_pattern(electrodes)
+    for time in rng.uniform(1, duration - 1, n_blinks):
+        length = rng.uniform(0.25, 0.4)
+        wave = _blink(length, sfreq) * rng.uniform(100e-6, 250e-6)
+        add(eyes, wave, time, length, kind="blink", focus=-1)
+
     info = mne.create_info(head.ch_names, sfreq, "eeg")
     info["line_freq"] = line_freq
     events = pd.DataFrame(rows, columns=_COLUMNS).sort_values(
@@ -190,6 +207,21 @@ def scalp(
     )
     raw = mne.io.RawArray(data, info, verbose="error")
     return ScalpSimulation(raw, events, head, patches, patterns)
+
+
+def _blink_pattern(electrodes: np.ndarray) -> np.ndarray:
+    """Give the field of a dipole in each eye, pointing forwards and up."""
+    eyes = np.array([[-0.032, 0.065, -0.01], [0.032, 0.065, -0.01]])
+    eyes[:, 1] += electrodes[:, 1].max() - 0.1
+    away = electrodes[:, None] - eyes
+    field = np.sum(away @ [0, 0.7, 0.7] / np.linalg.norm(away, axis=2) ** 3, axis=1)
+    return field / np.abs(field).max()
+
+
+def _blink(length: float, sfreq: float) -> np.ndarray:
+    """Make a blink, which closes faster than it opens."""
+    t = np.arange(-round(length * sfreq), round(length * sfreq) + 1) / sfreq
+    return np.exp(-((t / np.where(t < 0, 0.2, 0.35) / length) ** 2))
 
 
 def _draw_foci(head: HeadModel, count: int, rng: np.random.Generator) -> np.ndarray:

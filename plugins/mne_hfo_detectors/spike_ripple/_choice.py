@@ -15,7 +15,18 @@ _LEAST_SHARE = 0.25
 
 
 def combine(events: pd.DataFrame, params: Params) -> Findings:
-    """Keep one channel for each event, cluster, and choose the pHFOs."""
+    """Keep one channel for each event, cluster, and choose the pHFOs.
+
+    Given its own result, it keeps the clusters and only chooses anew.
+    """
+    if "cluster" not in events:
+        events = _cluster(_sift(events, params), params)
+    if (events["cluster"] < 0).all():
+        return _judge_alone(events, params)
+    return _judge_clusters(events, params)
+
+
+def _sift(events: pd.DataFrame, params: Params) -> pd.DataFrame:
     events = events.assign(
         rides=(events["lag"].abs() <= params.max_lag)
         & (events[["spike_height", "spike_ratio"]].min(axis=1) >= params.min_spike),
@@ -28,9 +39,16 @@ def combine(events: pd.DataFrame, params: Params) -> Findings:
         # A ripple on the spike goes before anything larger elsewhere, such as muscle.
         rank = events["rms"].rank(pct=True) + events["passes"]
         events = events[dsp.strongest(events["time"], rank, params.group)]
+    return events
+
+
+def _cluster(events: pd.DataFrame, params: Params) -> pd.DataFrame:
     if len(events) < params.min_candidates:
-        return _judge_alone(events, params)
-    return _judge_clusters(events, params)
+        return events.assign(cluster=-1)
+    from ._mixture import cluster  # imports scikit-learn, which is slow
+
+    features = events.filter(like=PREFIX).to_numpy()
+    return events.assign(cluster=cluster(features, params.random_state))
 
 
 def _passes(events: pd.DataFrame, prominence: float) -> pd.Series:
@@ -55,15 +73,11 @@ def _judge_alone(events: pd.DataFrame, params: Params) -> Findings:
     if not chosen.any():
         note = f"No pHFOs among {len(events)} candidates: too few to cluster, "
         note += "so each was judged alone."
-    events = events.assign(kind=np.where(chosen, "phfo", "nhfo"), cluster=-1)
+    events = events.assign(kind=np.where(chosen, "phfo", "nhfo"))
     return Findings(events=events, notes=(note,))
 
 
 def _judge_clusters(events: pd.DataFrame, params: Params) -> Findings:
-    from ._mixture import cluster  # imports scikit-learn, which is slow
-
-    features = events.filter(like=PREFIX).to_numpy()
-    events = events.assign(cluster=cluster(features, params.random_state))
     clusters = events.groupby("cluster").agg(
         count=("lag", "size"),
         passing=("passes", "sum"),
@@ -73,11 +87,11 @@ def _judge_clusters(events: pd.DataFrame, params: Params) -> Findings:
         lag=("lag", "median"),
         lag_sd=("lag", "std"),
     )
+    # That they recur vouches for members which would be too faint alone.
+    members = _passes(events, params.min_prominence / 2)
     if params.clusters is None:
         enough = np.maximum(_LEAST_SHARE * clusters["count"], _FEWEST_PASSING)
         clusters["chosen"] = clusters["passing"] >= enough
-        # That they recur vouches for members which would be too faint alone.
-        members = _passes(events, params.min_prominence / 2)
         chosen = events["cluster"].map(clusters["chosen"]) & members
     else:
         wanted = np.atleast_1d(params.clusters)
@@ -97,5 +111,7 @@ def _judge_clusters(events: pd.DataFrame, params: Params) -> Findings:
         else f"No pHFOs: none of the {len(clusters)} clusters was {how}. Judged alone, "
         f"{events['passes'].sum()} of {len(events)} candidates would pass."
     )
+    if params.clusters is not None and (doubtful := chosen & ~members).any():
+        note += f" {doubtful.sum()} of them do not look like a ripple on a spike."
     events = events.assign(kind=np.where(chosen, "phfo", "nhfo"))
     return Findings(events=events, tables={"clusters": clusters}, notes=(note,))

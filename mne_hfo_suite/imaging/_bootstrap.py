@@ -1,0 +1,74 @@
+"""Imaging the groups of spikes at one size, so that averaging favours none of them."""
+
+from numbers import Integral
+
+import numpy as np
+import pandas as pd
+
+from .._messages import Notes, progress_bar
+from ..anatomy import Zone
+from ..results import Analysis, Provenance, Study
+from ..results._base import FrozenDict
+from ._events import SPIKE_KINDS, complete
+from ._maps import Mapper
+from ._scores import Scorer
+
+_DRAWS_AT_ONCE = 100
+_FEW_SPIKES = 3
+
+
+def bootstrap(
+    study: Study,
+    zone: Zone,
+    n_draws: int,
+    random_state: int | np.random.Generator | None,
+) -> Analysis:
+    """Draw, average, image and score; `Study.bootstrap` documents the arguments."""
+    if isinstance(n_draws, bool) or not (isinstance(n_draws, Integral) and n_draws > 0):
+        raise ValueError(f"n_draws must be a whole number from 1 up, got {n_draws!r}.")
+    scorer, notes = Scorer(study.head, zone), Notes()
+    groups = _groups(study, notes)
+    size = min(map(len, groups.values()))
+    if size < _FEW_SPIKES:
+        notes.warn(f"The smallest group has {size} spikes, so chance decides much.")
+    imager = Mapper(study._clips, study.head, study._recipe).imager
+    rng, rows = np.random.default_rng(random_state), []
+    counts = {kind: n_draws if len(g) > size else 1 for kind, g in groups.items()}
+    with progress_bar(sum(counts.values()), "Drawing spikes") as bar:
+        for kind, peaks in groups.items():
+            for start in range(0, counts[kind], _DRAWS_AT_ONCE):
+                count = min(_DRAWS_AT_ONCE, counts[kind] - start)
+                drawn = rng.random((count, len(peaks))).argsort(axis=1)[:, :size]
+                means = np.array([peaks[draw].mean(axis=0) for draw in drawn])
+                maps = zip(*imager.maps(means[..., None]), strict=True)
+                rows += [{"kind": kind, **scorer(*pair)} for pair in maps]
+                bar.update(count)
+    table = pd.DataFrame(rows)
+    sizes = {"count": {k: len(g) for k, g in groups.items()}, "drawn": size}
+    summary = pd.DataFrame(sizes | {"draws": counts}).rename_axis("kind")
+    seed = random_state if isinstance(random_state, Integral) else None
+    parameters = FrozenDict(
+        study.provenance.parameters, n_draws=n_draws, bootstrap_random_state=seed
+    )
+    return Analysis(
+        name="bootstrap",
+        _table=table,
+        _overview=summary.join(table.groupby("kind").mean()),
+        notes=tuple(notes),
+        provenance=Provenance(study.provenance, parameters=parameters),
+    )
+
+
+def _groups(study: Study, notes: Notes) -> dict[str, np.ndarray]:
+    """Give the scalp maps of each kind of spike that there is."""
+    peaks, kinds = study._clips.peaks, study.spikes._table["kind"].to_numpy()
+    if len(peaks):
+        whole, channels = complete(np.isfinite(peaks), "bootstrap's", notes)
+        peaks, kinds = np.where(channels, peaks[whole], np.nan), kinds[whole]
+    groups = {kind: peaks[kinds == kind] for kind in SPIKE_KINDS if kind in kinds}
+    if len(groups) < 2:
+        raise ValueError(
+            "The bootstrap compares pspikes, nspikes and rspikes, and this study has "
+            f"only {next(iter(groups), 'no spike')}s. Use study.compare(zone)."
+        )
+    return groups

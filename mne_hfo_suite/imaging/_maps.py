@@ -1,0 +1,155 @@
+"""Source maps of any choice of a Study's spikes or candidates."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from .._messages import Notes, progress_bar, suggest
+from ..anatomy import HeadModel
+from ..plugin import Inverse, get_registry
+from ..results import SourceMap
+from ._events import Clips, complete, whole_bursts
+from ._imager import Imager, check_n_resamples
+from ._ssd import Burst, burst_weights, decompose
+
+_POOLINGS = ("power", "variance")
+_FEW_EVENTS = 10
+
+
+@dataclass(frozen=True, kw_only=True)
+class Recipe:
+    """The choices that follow detection; the accessor documents them."""
+
+    method: str
+    params: Mapping[str, Any]
+    ssd: bool
+    pooling: str
+    spike_types: int | tuple[str, ...] | None  # labels are for the Study's spikes
+    phfo_types: int | None
+    n_resamples: int
+    random_state: int | np.random.Generator | None
+
+    def __post_init__(self) -> None:
+        get_registry().get(Inverse, self.method).make_params(self.params)
+        check_n_resamples(self.n_resamples)
+        if not isinstance(self.ssd, bool | np.bool_):
+            raise TypeError(f"ssd must be True or False, got {self.ssd!r}.")
+        if self.pooling not in _POOLINGS:
+            hint = suggest(self.pooling, _POOLINGS)
+            raise ValueError(f"There is no pooling {self.pooling!r}. {hint}")
+        counts = {"phfo_types": self.phfo_types}
+        if not isinstance(self.spike_types, tuple):
+            counts["spike_types"] = self.spike_types
+        for name, count in counts.items():
+            if count is not None and not (isinstance(count, Integral) and count > 0):
+                raise ValueError(
+                    f"{name} must be a number of types from 1 up, or 'auto'; "
+                    f"got {count!r}."
+                )
+
+
+class Mapper:
+    """Images the clips by a recipe. Notes on a map are kept with that map."""
+
+    def __init__(self, clips: Clips, head: HeadModel, recipe: Recipe) -> None:
+        self._clips, self._recipe = clips, recipe
+        self.imager = Imager(clips.info, head, method=recipe.method, **recipe.params)
+
+    def spikes(self, chosen: np.ndarray, name: str) -> SourceMap:
+        """Image the average of some spikes."""
+        notes, peaks = Notes(), self._clips.peaks[chosen]
+        whole, channels = complete(np.isfinite(peaks), name, notes)
+        source = self.imager.source(
+            np.where(channels, peaks[whole], np.nan)[..., None],
+            average=True,
+            n_resamples=self._n_draws(whole.sum(), name, notes),
+            random_state=self._recipe.random_state,
+        )
+        return replace(source, notes=(*notes, *source.notes))
+
+    def bursts(self, chosen: np.ndarray, name: str) -> SourceMap:
+        """Image the pooled power of some candidates."""
+        notes, recipe = Notes(), self._recipe
+        bursts, _, channels = whole_bursts(
+            self._clips, np.flatnonzero(chosen), name, notes
+        )
+        kept = None
+        if recipe.ssd:
+            denoised = decompose(bursts)
+            kept, gain = denoised.filters.shape[1], 10 * np.log10(denoised.ratios[0])
+            notes.info(
+                f"For the {name} map, SSD kept {kept} of {len(denoised.ratios)} "
+                f"components; the first stands {gain:.0f} dB over the background."
+            )
+        record = {"ssd": recipe.ssd, "pooling": recipe.pooling}
+        n_draws = self._n_draws(len(bursts), name, notes)
+        if n_draws:
+            record |= {"n_resamples": n_draws, "random_state": seed_of(recipe)}
+        data = self._signal(bursts, channels, kept)
+        source = self.imager.source([data], record=record)
+        if n_draws:
+            if len(bursts) < _FEW_EVENTS:
+                notes.info(
+                    f"With only {len(bursts)} events, resampling overstates the "
+                    "confidence."
+                )
+            source = self._resampled(source, bursts, channels, kept)
+        return replace(source, notes=(*notes, *source.notes))
+
+    def _n_draws(self, n_events: int, name: str, notes: Notes) -> int:
+        if self._recipe.n_resamples and n_events < 2:
+            notes.info(f"The {name} map is of one event, so it has no confidence map.")
+            return 0
+        return self._recipe.n_resamples
+
+    def _signal(
+        self, bursts: list[Burst], channels: np.ndarray, kept: int | None
+    ) -> np.ndarray:
+        """Give what is inverted, with NaN on the channels that are left out."""
+        pieces = [burst.signal for burst in bursts]
+        if kept is not None:
+            pieces = list(decompose(bursts, kept).bursts)
+        weights = burst_weights(bursts)
+        joined = np.hstack(
+            [piece * np.sqrt(w) for piece, w in zip(pieces, weights, strict=True)]
+        ).astype(float)
+        if self._recipe.pooling == "variance":
+            variance = joined.var(axis=1, keepdims=True)
+            joined = variance / np.sqrt(variance.max())  # as volts
+        data = np.full((len(channels), joined.shape[1]), np.nan)
+        data[channels] = joined
+        return data
+
+    def _resampled(
+        self,
+        source: SourceMap,
+        bursts: list[Burst],
+        channels: np.ndarray,
+        kept: int | None,
+    ) -> SourceMap:
+        """Add confidence. SSD is run on each draw, or all would share its patterns."""
+        rng, n_draws = (
+            np.random.default_rng(self._recipe.random_state),
+            self._recipe.n_resamples,
+        )
+        counts, peaks = np.zeros(len(source.values)), []
+        with progress_bar(n_draws, "Resampling") as bar:
+            for rows in rng.integers(len(bursts), size=(n_draws, len(bursts))):
+                data = self._signal([bursts[row] for row in rows], channels, kept)
+                (values,), (extent,) = self.imager.maps(data[None])
+                counts += extent
+                peaks.append(source.positions[values.argmax()])
+                bar.update()
+        return replace(
+            source, confidence=counts / n_draws, resampled_peaks=np.array(peaks)
+        )
+
+
+def seed_of(recipe: Recipe) -> int | None:
+    """Give the seed for the provenance, which cannot hold a generator."""
+    return (
+        int(recipe.random_state) if isinstance(recipe.random_state, Integral) else None
+    )
