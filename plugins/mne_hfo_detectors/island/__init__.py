@@ -12,6 +12,7 @@ from ._plane import Sheet, background, make_tiles
 
 _SCREEN = 0.62  # share of the threshold that a peak needs to be fitted
 _HALF_LENGTH = 2.2  # SDs of the fitted envelope either side of an event's centre
+_BELOW = 0.9  # an island centred this far under the band still reaches into it
 _CALM_SEA = 1.45  # power at the other frequencies, over the background's
 _SHORTEST, _LONGEST = 1.38, 3.0  # SDs of an envelope, in cycles, that cost nothing
 
@@ -22,6 +23,9 @@ class Params:
 
     false_alarms: float = param(
         0.2, "Events a minute and channel on Gaussian noise.", above=0, at_most=10
+    )
+    min_cycles: float = param(
+        4.8, "Fewest cycles in an event; a filtered spike has 3 to 4.5.", at_least=0
     )
 
 
@@ -38,14 +42,16 @@ def find(signal: Signal, params: Params) -> dict[str, np.ndarray]:
         if signal.line_freq is not None:
             heard = (low / 2, 1.9 * high)
             row = dsp.track_mains(row, sfreq, signal.line_freq, band=heard, spans=spans)
-        found.append(_distinct(_islands(row, sfreq, signal.band, spans, threshold)))
+        fits = _islands(row, sfreq, signal.band, spans, threshold)
+        long = 2 * _HALF_LENGTH * fits.sigma * fits.frequency >= params.min_cycles
+        found.append(_distinct(fits.where(long & _whole(fits, spans / sfreq))))
     fits = Fits(*np.hstack(found))
     return {
         "channel": np.repeat(np.arange(len(data)), [len(each.score) for each in found]),
         "onset": fits.centre - _HALF_LENGTH * fits.sigma,
         "duration": 2 * _HALF_LENGTH * fits.sigma,
         "peak_time": fits.centre,
-        "frequency": fits.frequency,
+        "frequency": np.maximum(fits.frequency, low),
         "amplitude": fits.amplitude,
         "score": fits.score,
     }
@@ -75,7 +81,7 @@ def _islands(
         freqs.extend(tile.freqs)
     sample, index, level = map(np.concatenate, zip(*peaks, strict=True))
     fits = make_fitter(tuple(freqs), sfreq).fit(row, sample, index, level, spectrum)
-    inside = (fits.frequency >= band[0]) & (fits.frequency <= band[1])
+    inside = (fits.frequency >= _BELOW * band[0]) & (fits.frequency <= band[1])
     fits = fits.where(inside & (fits.score >= threshold - 1))
 
     # An island needs calm water round it, and must outlast a transient's ringing.
@@ -88,6 +94,13 @@ def _islands(
         np.maximum(cycles / _LONGEST, 1)
     )
     return fits._replace(score=score).where(score >= threshold)
+
+
+def _whole(fits: Fits, spans: np.ndarray) -> np.ndarray:
+    """Tell which fits are not half made of a mirror image at the signal's edge."""
+    ends = fits.centre + np.outer([-1, 1], fits.sigma)
+    first, last = np.searchsorted(spans.ravel(), ends)
+    return first == last
 
 
 def _distinct(fits: Fits) -> Fits:

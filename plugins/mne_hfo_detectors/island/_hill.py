@@ -11,7 +11,7 @@ import numpy as np
 from ._plane import kernel
 
 LENGTH = 80  # samples, about two to a cycle
-SIGMAS = 2.5 * 1.25 ** np.arange(9)  # of the hills, in samples
+SIGMAS = 1.6 * 1.25 ** np.arange(11)  # of the hills, in samples
 SHIFTS = np.linspace(-0.12, 0.12, 25)  # of their frequency, in cycles a sample
 
 _HILLS = np.exp(-0.5 * (np.arange(-LENGTH, LENGTH) / SIGMAS[:, None]) ** 2)
@@ -33,7 +33,7 @@ def climb(z: np.ndarray, width: float, work: np.ndarray, out: np.ndarray) -> Non
     Background noise has unit density in ``z``, and the variance ``width``. ``out``
     gets the score, the hill's centre, its indices in SIGMAS and SHIFTS, and its height.
     """
-    place = np.array([LENGTH // 2, 2, len(SHIFTS) // 2])
+    place = np.array([LENGTH // 2, 4, len(SHIFTS) // 2])
     best, height = 0.0, 0j
     for done in range(_ROUNDS + 1):
         _weigh(z, width, place, height, work)
@@ -103,7 +103,7 @@ def _weigh(
         misfit[t + 1] = np.float32(0.25) * (left[t] + middle + left[t + 2])
 
     # The level round about: a mean in which needles are cut short.
-    around = _HILLS[min(max(sigma + 2, 5), len(SIGMAS) - 1), start:]
+    around = _HILLS[min(max(sigma + 2, 7), len(SIGMAS) - 1), start:]
     total = level = np.float32(0)
     for t in range(n):
         total += around[t]
