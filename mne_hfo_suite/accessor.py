@@ -125,6 +125,7 @@ class _Signals(_Accessor):
         phfo_types: int | Literal["auto"] = "auto",
         remove_blinks: bool = False,
         ssd: bool = True,
+        whiten: bool = True,
         pooling: Literal["power", "variance"] = "power",
         n_resamples: int = 0,
         random_state: int | np.random.Generator | None = 0,
@@ -159,6 +160,9 @@ class _Signals(_Accessor):
             Remove blinks with ICA first. This loads a copy of the recording.
         ssd : bool
             Denoise the pHFOs by spatio-spectral decomposition.
+        whiten : bool
+            Give the solver the covariance of the background round the events. False
+            takes the noise as white, as the paper does.
         pooling : "power" | "variance"
             Invert the pHFOs and pool their sources' power; or, as the authors' code
             does, invert each channel's variance as if it were a potential.
@@ -195,6 +199,7 @@ class _Signals(_Accessor):
                 phfo_types=phfo_types,
                 remove_blinks=remove_blinks,
                 ssd=ssd,
+                whiten=whiten,
                 pooling=pooling,
                 n_resamples=n_resamples,
                 random_state=random_state,

@@ -30,3 +30,24 @@ def hits(found, truth):
     """Count the true events that hold a peak of one found."""
     distance = np.abs(found.peak_time.values[:, None] - truth.peak_time.values)
     return (distance <= truth.duration.values / 2).any(axis=0).sum()
+
+
+@cache
+def head():
+    return mhs.HeadModel.template(patient().raw.info)
+
+
+@cache
+def study():
+    return patient().raw.hfo.image(head())
+
+
+def spike_times(sim):
+    return sim.events.query("kind == 'spike'").peak_time.to_numpy()
+
+
+def true_foci(found, sim):
+    """Give the focus of the true spike nearest to each event."""
+    truth = sim.events.query("kind == 'spike'")
+    distance = np.abs(found.peak_time.values[:, None] - truth.peak_time.values)
+    return truth.focus.values[distance.argmin(axis=1)]

@@ -68,11 +68,13 @@ def without_blinks(
     )
 
     def subtract(volts: np.ndarray) -> np.ndarray:
-        # Without their offsets, so that a gap in one channel is no step in the others.
+        # A gap is filled with its channel's level, or it would be a step in the others.
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", RuntimeWarning)
             level = np.nanmean(volts, axis=-1, keepdims=True)
-        known = np.nan_to_num(volts - level, copy=False, posinf=0, neginf=0)
+        known = np.where(
+            np.isfinite(volts), volts, np.nan_to_num(level, posinf=0, neginf=0)
+        )
         return volts - patterns.T @ (filters @ known)
 
     clean = inst.copy().load_data()

@@ -31,7 +31,8 @@ def bootstrap(
     size = min(map(len, groups.values()))
     if size < _FEW_SPIKES:
         notes.warn(f"The smallest group has {size} spikes, so chance decides much.")
-    imager = Mapper(study._clips, study.head, study._recipe).imager
+    is_phfo = (study.events._table["kind"] == "phfo").to_numpy()
+    imager = Mapper(study._clips, is_phfo, study.head, study._recipe).spike_imager
     rng, rows = np.random.default_rng(random_state), []
     counts = {kind: n_draws if len(g) > size else 1 for kind, g in groups.items()}
     with progress_bar(sum(counts.values()), "Drawing spikes") as bar:
@@ -67,8 +68,9 @@ def _groups(study: Study, notes: Notes) -> dict[str, np.ndarray]:
         peaks, kinds = np.where(channels, peaks[whole], np.nan), kinds[whole]
     groups = {kind: peaks[kinds == kind] for kind in SPIKE_KINDS if kind in kinds}
     if len(groups) < 2:
+        has = "".join(f"only {kind}s" for kind in groups) or "no spikes"
         raise ValueError(
             "The bootstrap compares pspikes, nspikes and rspikes, and this study has "
-            f"only {next(iter(groups), 'no spike')}s. Use study.compare(zone)."
+            f"{has}. Use study.compare(zone)."
         )
     return groups

@@ -45,6 +45,8 @@ class Clips:
         Each spike's scalp map at its peak, in the spike band.
     backgrounds : ndarray, shape (n_spikes, n_channels, n_samples)
         Such maps from before the spike.
+    sharp_peaks, sharp_backgrounds : ndarray
+        The same two without slow waves, which tells types apart better.
     """
 
     info: mne.Info
@@ -55,6 +57,8 @@ class Clips:
     field_powers: np.ndarray
     peaks: np.ndarray
     backgrounds: np.ndarray
+    sharp_peaks: np.ndarray
+    sharp_backgrounds: np.ndarray
 
     @property
     def times(self) -> np.ndarray:
@@ -144,7 +148,9 @@ def collect(
         spike_traces=stack("trace", len(offsets)),
         field_powers=stack("power", len(offsets)),
         peaks=stack("peak", len(names)),
+        sharp_peaks=stack("sharp", len(names)),
         backgrounds=stack("background", len(names), len(_BEFORE)),
+        sharp_backgrounds=stack("sharp background", len(names), len(_BEFORE)),
     )
     return replace(
         events, _table=spikes, _tables={}, _kinds=SPIKE_KINDS, notes=()
@@ -152,18 +158,19 @@ def collect(
 
 
 def _describe(clip: np.ndarray, sfreq: float, names: list[str]) -> tuple[dict, dict]:
-    """Find the peak of the field's power, and measure on the strongest channel."""
+    """Find the peak of the field, and measure on the strongest channel."""
     slow = dsp.bandpass(clip, sfreq, SPIKE_BAND, order=2).astype(float)
     # Slow background would pull the peak away.
     sharp = np.nan_to_num(dsp.bandpass(clip, sfreq, (5.0, SPIKE_BAND[1]), order=2))
     middle, reach = clip.shape[1] // 2, round(_SEARCH * sfreq)
     near = sharp[:, middle - reach : middle + reach + 1]
-    peak = middle - reach + int(np.argmax(np.sum(near**2, axis=0)))
+    # A high power, or a broad wave of background would outweigh a focal spike.
+    peak = middle - reach + int(np.linalg.norm(near.astype(float), 8, axis=0).argmax())
     row = int(np.argmax(np.abs(sharp[:, peak])))
     high = sharp[row] * np.sign(sharp[row, peak]) > 0
     start = peak - int(np.cumprod(high[:peak][::-1]).sum())
     width = (peak + int(np.cumprod(high[peak:]).sum()) - start) / sfreq
-    kept = peak + _offsets(sfreq)
+    kept, before = peak + _offsets(sfreq), peak + np.rint(_BEFORE * sfreq).astype(int)
     return {
         "onset": (start - middle) / sfreq,
         "duration": width,
@@ -176,7 +183,9 @@ def _describe(clip: np.ndarray, sfreq: float, names: list[str]) -> tuple[dict, d
         "trace": clip[row, kept],
         "power": np.nanstd(slow[:, kept], axis=0),
         "peak": slow[:, peak],
-        "background": slow[:, peak + np.rint(_BEFORE * sfreq).astype(int)],
+        "sharp": sharp[:, peak],
+        "background": slow[:, before],
+        "sharp background": sharp[:, before],
     }
 
 

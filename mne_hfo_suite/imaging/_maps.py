@@ -2,9 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from numbers import Integral
 from typing import Any
 
+import mne
 import numpy as np
 
 from .._messages import Notes, progress_bar, suggest
@@ -13,10 +15,12 @@ from ..plugin import Inverse, get_registry
 from ..results import SourceMap
 from ._events import Clips, complete, whole_bursts
 from ._imager import Imager, check_n_resamples
-from ._ssd import Burst, burst_weights, decompose
+from ._ssd import Burst, burst_weights, calm_covariance, decompose
 
 _POOLINGS = ("power", "variance")
 _FEW_EVENTS = 10
+# Independent samples, about, in the background of one event.
+_SPIKE_FREEDOM, _BURST_FREEDOM = 5, 60
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,6 +30,7 @@ class Recipe:
     method: str
     params: Mapping[str, Any]
     ssd: bool
+    whiten: bool
     pooling: str
     spike_types: int | tuple[str, ...] | None  # labels are for the Study's spikes
     phfo_types: int | None
@@ -35,8 +40,9 @@ class Recipe:
     def __post_init__(self) -> None:
         get_registry().get(Inverse, self.method).make_params(self.params)
         check_n_resamples(self.n_resamples)
-        if not isinstance(self.ssd, bool | np.bool_):
-            raise TypeError(f"ssd must be True or False, got {self.ssd!r}.")
+        for name, value in {"ssd": self.ssd, "whiten": self.whiten}.items():
+            if not isinstance(value, bool | np.bool_):
+                raise TypeError(f"{name} must be True or False, got {value!r}.")
         if self.pooling not in _POOLINGS:
             hint = suggest(self.pooling, _POOLINGS)
             raise ValueError(f"There is no pooling {self.pooling!r}. {hint}")
@@ -54,15 +60,36 @@ class Recipe:
 class Mapper:
     """Images the clips by a recipe. Notes on a map are kept with that map."""
 
-    def __init__(self, clips: Clips, head: HeadModel, recipe: Recipe) -> None:
-        self._clips, self._recipe = clips, recipe
-        self.imager = Imager(clips.info, head, method=recipe.method, **recipe.params)
+    def __init__(
+        self, clips: Clips, is_phfo: np.ndarray, head: HeadModel, recipe: Recipe
+    ) -> None:
+        self._clips, self._head, self._recipe = clips, head, recipe
+        self._is_phfo = is_phfo
+
+    @cached_property
+    def spike_imager(self) -> Imager:
+        """The solver in the background of all spikes."""
+        return self._imager(list(self._clips.backgrounds), _SPIKE_FREEDOM)
+
+    @cached_property
+    def _burst_imager(self) -> Imager:
+        rows = np.flatnonzero(self._is_phfo & (self._recipe.pooling == "power"))
+        pieces = [self._clips.bursts[row].background for row in rows]
+        return self._imager(pieces, _BURST_FREEDOM)
+
+    def _imager(self, backgrounds: list[np.ndarray], freedom: float) -> Imager:
+        info, recipe, noise = self._clips.info, self._recipe, None
+        if recipe.whiten and backgrounds:
+            noise = _noise(backgrounds, freedom * len(backgrounds), info.ch_names)
+        return Imager(
+            info, self._head, method=recipe.method, noise_cov=noise, **recipe.params
+        )
 
     def spikes(self, chosen: np.ndarray, name: str) -> SourceMap:
         """Image the average of some spikes."""
         notes, peaks = Notes(), self._clips.peaks[chosen]
         whole, channels = complete(np.isfinite(peaks), name, notes)
-        source = self.imager.source(
+        source = self.spike_imager.source(
             np.where(channels, peaks[whole], np.nan)[..., None],
             average=True,
             n_resamples=self._n_draws(whole.sum(), name, notes),
@@ -89,7 +116,7 @@ class Mapper:
         if n_draws:
             record |= {"n_resamples": n_draws, "random_state": seed_of(recipe)}
         data = self._signal(bursts, channels, kept)
-        source = self.imager.source([data], record=record)
+        source = self._burst_imager.source([data], record=record)
         if n_draws:
             if len(bursts) < _FEW_EVENTS:
                 notes.info(
@@ -139,13 +166,28 @@ class Mapper:
         with progress_bar(n_draws, "Resampling") as bar:
             for rows in rng.integers(len(bursts), size=(n_draws, len(bursts))):
                 data = self._signal([bursts[row] for row in rows], channels, kept)
-                (values,), (extent,) = self.imager.maps(data[None])
+                (values,), (extent,) = self._burst_imager.maps(data[None])
                 counts += extent
                 peaks.append(source.positions[values.argmax()])
                 bar.update()
         return replace(
             source, confidence=counts / n_draws, resampled_peaks=np.array(peaks)
         )
+
+
+def _noise(
+    pieces: list[np.ndarray], freedom: float, names: list[str]
+) -> mne.Covariance | None:
+    """Estimate the background's covariance; the less there is of it, the whiter."""
+    seen = np.mean([np.isfinite(piece[:, 0]) for piece in pieces], axis=0)
+    matrix = calm_covariance([np.nan_to_num(piece) for piece in pieces])
+    scale = np.sqrt(np.where(seen > 0, seen, 1))
+    matrix /= np.outer(scale, scale)
+    if not (level := matrix.diagonal().mean()) > 0:
+        return None
+    white = (len(names) / (len(names) + freedom)) ** 2
+    matrix = (1 - white) * matrix + white * level * np.eye(len(names))
+    return mne.Covariance(matrix, names, [], [], round(freedom), verbose="error")
 
 
 def seed_of(recipe: Recipe) -> int | None:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from .._messages import Notes, listing
 from ..anatomy import HeadModel
+from ..anatomy._zone import check_head
 from ..detection._detect import detect
 from ..detection._spikes import Spikes
 from ..detection._table import with_common_time
@@ -96,7 +97,7 @@ def reimage(
     events = study.events
     if clusters is not None:
         events = _choose(events, _spelt_out({"clusters": clusters})["clusters"])
-    head = study.head if head is None else head
+    head = study.head if head is None else check_head(head)
     return _assemble(events, study.spikes, study._clips, head, recipe)
 
 
@@ -187,8 +188,8 @@ def _assemble(
     recipe: Recipe,
 ) -> Study:
     """Sort the spikes, find the types, and make every map."""
-    notes, mapper = Notes(events.notes), Mapper(clips, head, recipe)
     is_phfo = (events._table["kind"] == "phfo").to_numpy()
+    notes, mapper = Notes(events.notes), Mapper(clips, is_phfo, head, recipe)
     kinds = spike_kinds(events._table, clips)
     if isinstance(recipe.spike_types, tuple):
         of_spikes = _named("spike", recipe.spike_types)

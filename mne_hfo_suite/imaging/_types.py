@@ -13,7 +13,7 @@ _MOST_LINKED = 2000
 _FEWEST, _LEAST_SHARE = 3, 0.05  # of the events, to found a type
 # Cosines between whitened maps.
 _ALIKE = (0.7, 0.8, 0.6, 0.9, 0.5, 0.95, 0.98)  # that found a type, in order of trial
-_SAME = 0.85  # above which two types are one
+_SAME = 0.8  # above which two types are one
 _MEMBER = 0.5  # below which an event belongs to no type
 
 
@@ -22,8 +22,8 @@ def spike_types(clips: Clips, count: int | None) -> np.ndarray:
     numbers = np.zeros(len(clips.peaks), int)
     if len(numbers):
         whole, channels = complete(np.isfinite(clips.peaks))
-        whitener = _whitener(clips.backgrounds[whole][:, channels])
-        maps = clips.peaks[whole][:, channels] @ whitener.T
+        whitener = _whitener(clips.sharp_backgrounds[whole][:, channels])
+        maps = clips.sharp_peaks[whole][:, channels] @ whitener.T
         numbers[whole] = group_maps(maps, count, signed=True)
     return numbers
 

@@ -81,6 +81,7 @@ class Study(StudyAnalyses, Result):
         method: str | None = None,
         head: HeadModel | None = None,
         ssd: bool | None = None,
+        whiten: bool | None = None,
         pooling: Literal["power", "variance"] | None = None,
         n_resamples: int | None = None,
         random_state: int | np.random.Generator | None = None,
@@ -97,8 +98,10 @@ class Study(StudyAnalyses, Result):
             The clusters whose members are all to be pHFOs; ``[]`` for none.
         spike_types : int | list | "auto" | None
             How many types to find, or a label for each row of `spikes`.
-        phfo_types, method, head, ssd, pooling, n_resamples, random_state, verbose
+        phfo_types, method, head, ssd, whiten, pooling
             As for ``raw.hfo.image()``.
+        n_resamples, random_state, verbose
+            Likewise.
         **params
             The solver's own parameters. A new solver starts from its defaults.
 
@@ -118,6 +121,7 @@ class Study(StudyAnalyses, Result):
                 phfo_types=phfo_types,
                 method=method,
                 ssd=ssd,
+                whiten=whiten,
                 pooling=pooling,
                 n_resamples=n_resamples,
                 random_state=random_state,

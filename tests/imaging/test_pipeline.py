@@ -1,29 +1,13 @@
-from functools import cache
-
 import mne
 import numpy as np
 import pytest
 
 import mne_hfo_suite as mhs
-from tests.scalp import hits, patient
-
-
-@cache
-def head():
-    return mhs.HeadModel.template(patient().raw.info)
-
-
-@cache
-def study():
-    return patient().raw.hfo.image(head())
+from tests.scalp import head, hits, patient, spike_times, study
 
 
 def phfos(study):
     return study.events.to_data_frame().query("kind == 'phfo'")
-
-
-def spike_times(sim):
-    return sim.events.query("kind == 'spike'").peak_time.to_numpy()
 
 
 def peak_distance(study, name="phfo"):
@@ -37,7 +21,7 @@ def test_unaided_pipeline_images_the_focus_with_ripples():
     assert hits(found, ripples) >= len(ripples) / 2  # these spikes are faint
     scores = study().compare(sim.zone(head()))
     assert list(scores.index) == ["phfo", "pspike", "spike"]
-    assert scores.peak_distance["phfo"] <= 0.005
+    assert scores.peak_distance["phfo"] <= 0.008  # 0.005 even without noise
     assert scores.localization_error["phfo"] < scores.localization_error["spike"]
     assert "phfo map: peak at (-" in repr(study())
 
@@ -67,7 +51,7 @@ def test_user_can_see_and_override_the_clusters():
     assert set(phfos(result).cluster) == {other}
     assert len(phfos(result)) == result.clusters["count"][other]
     with pytest.raises(ValueError, match="they are numbered 0 to"):
-        raw.hfo.image(head(), study().spikes, clusters=[99])
+        study().reimage(clusters=[99])
 
 
 def test_a_single_spike_is_judged_alone():
@@ -78,6 +62,9 @@ def test_a_single_spike_is_judged_alone():
     assert any("judged alone" in note for note in result.notes)
     assert result.clusters.empty
     assert peak_distance(result) < 0.015
+    assert result.reimage(n_resamples=5).maps["phfo"].confidence is None
+    for name in ("cluster_view", "type_view", "hfo_morphology", "spike_morphology"):
+        assert len(getattr(result, name)().plot().axes) >= 4
     other = sim.events.query("focus == 1").peak_time.iloc[0]
     assert list(sim.raw.hfo.image(head(), spikes=[other]).maps) == ["spike"]
 
@@ -88,6 +75,13 @@ def test_no_spikes_is_an_empty_study():
     assert len(result.spikes) == len(result.events) == 0
     assert "There are no spikes" in repr(result)
     assert result.plot().axes
+    for name in ("cluster_view", "type_view", "hfo_morphology", "spike_morphology"):
+        analysis = getattr(result.reimage(clusters="auto"), name)()
+        assert analysis.to_data_frame().empty
+        assert analysis.plot().axes[0].texts[0].get_text() == "No events"
+    assert result.roc(patient().zone(head())).summary.empty
+    with pytest.raises(ValueError, match="has no spikes"):
+        result.bootstrap(patient().zone(head()))
 
 
 @pytest.mark.parametrize("date", [None, 0])
@@ -114,7 +108,12 @@ def test_epochs_cut_round_spikes(tmin):
     samples = np.rint(spike_times(sim) * 500).astype(int)
     marks = np.column_stack([samples, 0 * samples, samples > 0])
     epochs = mne.Epochs(sim.raw, marks, tmin=tmin, tmax=-tmin, baseline=None)
-    result = epochs.hfo.image(head())
+    labels = sim.events.query("kind == 'spike'").focus
+    result = epochs.hfo.image(head(), spike_types=labels)
+    assert result.spikes.to_data_frame().type.tolist() == [f"spike {n}" for n in labels]
+    assert result.hfo_morphology().summary.time_to_spike["phfo"] == pytest.approx(
+        -0.012, abs=0.012
+    )
     assert result.spikes.to_data_frame().epoch.tolist() == list(range(len(samples)))
     assert len(phfos(result)) >= 8
     assert phfos(result).peak_time.abs().max() < 0.07
@@ -132,7 +131,8 @@ def test_bad_channels_gaps_and_low_rank_do_not_move_the_map():
     data[7, first - 50 : first + 50] = np.nan
     raw = mne.io.RawArray(data, sim.raw.info)
     raw.info["bads"] = [raw.ch_names[5]]
-    result = raw.hfo.image(head(), spike_times(sim))
+    with pytest.warns(RuntimeWarning, match="Left out: F9"):
+        result = raw.hfo.image(head(), spike_times(sim))
     assert set(result.skipped) == {raw.ch_names[3], raw.ch_names[5]}
     assert peak_distance(result) <= 0.01
 

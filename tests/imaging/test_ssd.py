@@ -47,3 +47,13 @@ def test_bad_clips_are_refused():
         denoise_bursts(clips[..., :100], 500, frequency, [0.06] * 2)
     with pytest.raises(ValueError, match="NaN"):
         denoise_bursts(clips * np.nan, 500, frequency, [0.06] * 2)
+
+
+def test_muscle_on_one_burst_is_not_kept_as_a_source():
+    clips, patterns, frequency = bursts(count=10)
+    rng = np.random.default_rng(1)
+    muscle = 40 * rng.normal(size=len(T)) * (np.abs(T) < 0.05)
+    clips[0] += rng.normal(size=(32, 1)) * muscle
+    result = denoise_bursts(clips, 500, frequency, np.full(10, 0.06))
+    assert result.weights[0] < 0.01 < 0.2 < result.weights[1:].min()
+    assert share_in(patterns, result.patterns) > 0.97

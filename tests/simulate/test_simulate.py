@@ -63,3 +63,14 @@ def test_scalp_spikes_have_the_stated_time_and_map():
         mean = sim.raw.get_data()[:, np.rint(times * 500).astype(int)].mean(axis=1)
         assert np.corrcoef(mean, pattern)[0, 1] > 0.97
         assert 80e-6 < np.abs(mean).max() < 160e-6
+
+
+def test_blinks_are_frontal_and_change_nothing_else():
+    options = {"n_spikes": 10, "n_muscle": 5, "duration": 40.0}
+    plain, blinking = patient(**options), patient(**options, n_blinks=15)
+    added = np.abs(blinking.raw.get_data() - plain.raw.get_data())
+    assert plain.raw.ch_names[added.max(axis=1).argmax()].startswith("Fp")
+    peaks = blinking.events.query("kind == 'blink'").peak_time.to_numpy()
+    apart = np.abs(plain.raw.times[:, None] - peaks).min(axis=1)
+    assert added[:, apart < 1e-3].max(axis=0).min() > 90e-6
+    assert not added[:, apart > 0.41].any()
