@@ -31,7 +31,9 @@ def spike(t):
     return np.exp(-((t / 0.012) ** 2)) - 0.3 * np.exp(-(((t - 0.1) / 0.07) ** 2))
 
 
-def make_raw(sfreq=2000.0, duration=40.0, *, names=CHANNELS, mains=None, seed=0):
+def make_raw(
+    sfreq=2000.0, duration=40.0, *, names=CHANNELS, mains=None, seed=0, volts=14e-6
+):
     """Give a recording with clear ripples on spikes, and their channels and times."""
     data = background(len(names), sfreq, duration, seed)
     t = np.arange(data.shape[1]) / sfreq
@@ -40,12 +42,12 @@ def make_raw(sfreq=2000.0, duration=40.0, *, names=CHANNELS, mains=None, seed=0)
         for time in np.arange(1.5 + 0.8 * (i % 6), duration - 1, 5.0):
             near = np.abs(t - time) < 0.4
             data[i, near] += 200e-6 * spike(t[near] - time - 0.01)
-            data[i, near] += 14e-6 * ripple(t[near] - time)
+            data[i, near] += volts * ripple(t[near] - time)
             data[i, near] += 80e-6 * np.exp(-(((t[near] - time - 0.04) / 0.09) ** 2))
             rows.append((name, time))
     if mains:
-        for k, volts in ((1, 40e-6), (2, 0.3e-6), (3, 0.6e-6)):
-            data += volts * np.sin(2 * np.pi * k * mains * t + k)
+        for k, hum in ((1, 40e-6), (2, 0.3e-6), (3, 0.6e-6)):
+            data += hum * np.sin(2 * np.pi * k * mains * t + k)
     raw = mne.io.RawArray(data, mne.create_info(list(names), sfreq, "seeg"))
     return raw, pd.DataFrame(rows, columns=["channel", "time"])
 

@@ -1,11 +1,14 @@
 """``raw.hfo.detect()`` and ``epochs.hfo.detect()``."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import asdict, replace
+from inspect import signature
 from typing import Any
 
 import mne
 import numpy as np
+import pandas as pd
 
 from .._messages import Notes, listing, logger
 from ..plugin import Detector, get_registry
@@ -21,6 +24,8 @@ from ._job import Harvest, Job
 from ._schedule import count_workers, run_everywhere
 from ._spikes import Spikes, spike_samples
 from ._table import make_table, tidy, with_common_time
+
+_LONG_ROW = 16e6  # bytes; half an hour at 2000 Hz is just under
 
 
 def detect(
@@ -84,18 +89,22 @@ def detect(
         band=band,
         line_freq=line_freq,
         spikes=samples,
-        block_bytes=block_mb * 1e6 / workers,
+        block_bytes=_block_bytes(block_mb, detector, params, reader) / workers,
     )
     harvest = run_everywhere(job, montage.channels, workers)
     analysed, skipped = _account(harvest, montage, method, notes)
     table = make_table(harvest.events, list(analysed), reader.clock)
     tables = {}
     if detector.combine is not None and harvest.events:
-        findings = detector.combine(with_common_time(table, reader.clock), params)
+        extras = _asked_for(detector.combine, analysed, reader.clock.sfreq, band)
+        timed = with_common_time(table, reader.clock)
+        findings = detector.combine(timed, params, **extras)
         table = tidy(findings.events.drop(columns="time", errors="ignore"))
         tables = dict(findings.tables)
         for note in findings.notes:
             notes.info(note)
+        for note in findings.warnings:
+            notes.warn(note)
 
     if skipped:
         logger.info(f"Left out: {why_skipped(skipped)}")
@@ -115,6 +124,31 @@ def detect(
         notes=tuple(notes),
         provenance=Provenance.of(registry.about(detector), settings | asdict(params)),
     )
+
+
+def _block_bytes(
+    block_mb: float, detector: Detector, params: Any, reader: Reader
+) -> float:
+    """Give the memory for a block: less if single rows are so long that they count.
+
+    Referencing and detecting need several arrays as long as a row, beside the block.
+    """
+    window = detector.window(params) if callable(detector.window) else detector.window
+    longest = max(stop - start for start, stop in reader.clock.windows(window))
+    return block_mb * 1e6 * (0.4 if 4 * longest > _LONG_ROW else 1.0)
+
+
+def _asked_for(
+    combine: Callable[..., Any],
+    analysed: dict[str, np.ndarray],
+    sfreq: float,
+    band: tuple[float, float],
+) -> dict[str, Any]:
+    """Give the optional arguments that a combine step names."""
+    samples = pd.Series({name: np.diff(s).sum() for name, s in analysed.items()})
+    offered = {"minutes": samples.rename_axis("channel") / sfreq / 60, "band": band}
+    asked = list(signature(combine).parameters)[2:]
+    return {name: value for name, value in offered.items() if name in asked}
 
 
 def _look_ahead(

@@ -69,11 +69,14 @@ class Findings:
         Further tables for the user, by name.
     notes : tuple of str
         What the user should know. They are logged and kept with the result.
+    warnings : tuple of str
+        Notes without which the result would mislead. They are also issued as warnings.
     """
 
     events: pd.DataFrame
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -117,7 +120,8 @@ class Detector(Method):
         ``combine(events, params)`` returns `Findings`. It is called once, with the
         table of all channels in order of time, for what needs them all. Its ``channel``
         column holds names, and ``time`` is ``peak_time`` on one clock on which epochs
-        lie far apart.
+        lie far apart. If it has an argument named ``minutes``, it also gets the minutes
+        analysed, as a Series by channel; and if one named ``band``, the band in hertz.
     """
 
     kind: ClassVar[str] = "detector"
@@ -131,4 +135,4 @@ class Detector(Method):
     kinds: tuple[str, ...] = ("ripple", "fast_ripple")
     absolute: bool = False
     needs_spikes: bool = False
-    combine: Callable[[pd.DataFrame, Any], Findings] | None = None
+    combine: Callable[..., Findings] | None = None

@@ -13,26 +13,47 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 from mne_hfo_suite.plugin import Detector, get_registry
-from tests.signals import CHANNELS, DETECTORS, make_raw, recall
+from tests.signals import CHANNELS, DETECTORS, make_raw, offsets, recall
 
 pytestmark = pytest.mark.parametrize("method", DETECTORS)
 
 RAW, TRUTH = make_raw()
 
+# Three published rules need larger ripples than the usual 14 µV. The line length
+# stresses the top of the whitened band, where these ripples are not. The RMS of mni
+# is so brief that it dips twice a cycle, and even the dips must exceed the threshold.
+# The ripples on a bipolar pair are so many that they raise the 5 SD of hilbert.
+VOLTS = {"hilbert": 25e-6, "line_length": 25e-6, "mni": 25e-6}
+# These put their thresholds at a percentile of the background, so noise beside a
+# ripple now and then lengthens the event on one side.
+BOUNDED_BY_NOISE = {"chu", "zurich"}
+# Its percentiles also let through some noise, about 4 events a minute, and which ones
+# is a matter of chance. test_zurich.py compares their number across rates.
+MARKS_NOISE = {"zurich"}
+
+
+def recording(method, *args, **options):
+    return make_raw(*args, volts=VOLTS.get(method, 14e-6), **options)
+
+
+@cache
+def usual(method):
+    return recording(method)[0] if method in VOLTS else RAW
+
 
 @cache
 def plain(method):
-    return RAW.hfo.detect(method)
+    return usual(method).hfo.detect(method)
 
 
 def contract(method):
     return get_registry().get(Detector, method)
 
 
-def changed(edit):
-    data = RAW.get_data()
+def changed(method, edit):
+    data = usual(method).get_data()
     edit(data)
-    return mne.io.RawArray(data, RAW.info)
+    return mne.io.RawArray(data, usual(method).info)
 
 
 def seconds(events):
@@ -46,11 +67,11 @@ def overlapping(events, start, stop, channel=None):
 
 
 def test_finds_clear_events_and_leaves_the_recording_alone(method):
-    raw = RAW.copy()
+    raw = usual(method).copy()
     events = raw.hfo.detect(method, reference="average")
     assert recall(events, TRUTH) >= 0.9
     assert recall(plain(method), TRUTH) >= 0.95
-    np.testing.assert_array_equal(raw.get_data(), RAW.get_data())
+    np.testing.assert_array_equal(raw.get_data(), usual(method).get_data())
     assert raw.ch_names == CHANNELS
     assert len(raw.annotations) == 0
 
@@ -68,8 +89,8 @@ def test_table_has_the_standard_columns_in_mne_units(method):
 
 @pytest.mark.parametrize("reference", [None, "bipolar", "average"])
 def test_lazy_blocks_and_workers_give_one_result(method, reference, tmp_path):
-    raw, _ = make_raw(
-        1024.0, 20.0, names=[f"{s}{n}" for s in "XY" for n in range(1, 14)]
+    raw, _ = recording(
+        method, 1024.0, 20.0, names=[f"{s}{n}" for s in "XY" for n in range(1, 14)]
     )
     raw.set_annotations(mne.Annotations([6], [1], ["BAD"], ch_names=[["X2"]]))
     raw.save(tmp_path / "raw.fif", fmt="double")
@@ -106,7 +127,7 @@ def test_memory_does_not_grow_with_duration(method, tmp_path):
 
 def test_channels_without_brain_signal_are_skipped_unless_named(method):
     names = ["A1", "A2", "A3", "EKG1", "POL DC01", "MKR+"]
-    raw = changed(lambda data: data[1].fill(3e-3))
+    raw = changed(method, lambda data: data[1].fill(3e-3))
     raw.rename_channels(dict(zip(CHANNELS, names, strict=True)))
     raw.info["bads"] = ["A3"]
     events = raw.hfo.detect(method)
@@ -129,7 +150,7 @@ def test_one_channels_trouble_never_stops_the_others(method):
         data[1, ::7] = np.inf
         data[2] *= 1e45
 
-    events = changed(spoil).hfo.detect(method)
+    events = changed(method, spoil).hfo.detect(method)
     assert set(events.skipped) == {"A1", "A2", "A3"}
     assert recall(events, TRUTH[TRUTH.channel.isin(CHANNELS[3:])]) >= 0.95
 
@@ -141,7 +162,7 @@ def test_gaps_are_not_analysed_or_filtered_across(method, gap):
             data[:, 20000:30000] = fill
             data[:, 30000:] += 5e-3  # a step that would ring
 
-        raw = changed(edit)
+        raw = changed(method, edit)
         if gap.lower().startswith("bad"):
             raw.set_annotations(mne.Annotations([10], [5], [gap]))
         return raw.hfo.detect(method)
@@ -159,7 +180,9 @@ def test_gaps_are_not_analysed_or_filtered_across(method, gap):
 
 @pytest.mark.parametrize("mark", ["concatenate", "New Segment/", "boundary"])
 def test_recording_breaks_are_not_filtered_across(method, mark):
-    raw = changed(lambda data: np.add(data[:, 40400:], 0.01, out=data[:, 40400:]))
+    raw = changed(
+        method, lambda data: np.add(data[:, 40400:], 0.01, out=data[:, 40400:])
+    )
     if mark == "concatenate":
         halves = [raw.copy().crop(0, 20.2, include_tmax=False), raw.copy().crop(20.2)]
         raw = mne.concatenate_raws(halves)
@@ -178,7 +201,7 @@ def test_recording_breaks_are_not_filtered_across(method, mark):
 def test_annotation_on_one_channel_affects_only_it_and_its_pairs(
     method, reference, affected
 ):
-    raw = changed(lambda data: data[1, 20000:40000].__imul__(1e4))
+    raw = changed(method, lambda data: data[1, 20000:40000].__imul__(1e4))
     raw.set_annotations(mne.Annotations([10], [10], ["BAD_pop"], ch_names=[["A2"]]))
     events, edge = raw.hfo.detect(method, reference=reference), contract(method).edge
     np.testing.assert_allclose(seconds(events)[affected], 30 - 4 * edge)
@@ -192,7 +215,7 @@ def test_annotation_on_one_channel_affects_only_it_and_its_pairs(
 def test_own_band_is_cut_and_the_log_says_so(method, caplog):
     low, high = contract(method).band
     lowpass = round((low + high) / 2)
-    raw = RAW.copy().filter(None, lowpass)
+    raw = usual(method).copy().filter(None, lowpass)
     mne.utils.logger.addHandler(caplog.handler)
     try:
         events = raw.hfo.detect(method, verbose="info")
@@ -205,8 +228,8 @@ def test_own_band_is_cut_and_the_log_says_so(method, caplog):
 
 def test_band_that_cannot_be_had_names_value_limit_and_remedy(method):
     with pytest.raises(ValueError, match=r"80-1500 Hz.*990 Hz.*band=\(80, 990\)"):
-        RAW.hfo.detect(method, band=(80, 1500))
-    slow = RAW.copy().resample(20)
+        usual(method).hfo.detect(method, band=(80, 1500))
+    slow = usual(method).copy().resample(20)
     with pytest.raises(ValueError, match=r"cannot be had.*20 Hz.*sampled faster"):
         slow.hfo.detect(method)
 
@@ -214,16 +237,32 @@ def test_band_that_cannot_be_had_names_value_limit_and_remedy(method):
 def test_counts_agree_across_sampling_rates(method):
     counts = []
     for sfreq in (1000.0, 1024.0, 2000.0, 2048.0, 1525.879):
-        raw, truth = make_raw(sfreq)
+        raw, truth = recording(method, sfreq)
         events = raw.hfo.detect(method)
         assert recall(events, truth) >= 0.95
-        counts.append(len(events) - events.to_data_frame().kind.eq("nhfo").sum())
+        table = events.to_data_frame().query("kind != 'nhfo'")
+        if method in MARKS_NOISE:
+            pairs = table.merge(truth, on="channel")
+            table = pairs[(pairs.peak_time - pairs.time).abs() < 0.1]
+        counts.append(len(table))
     np.testing.assert_allclose(counts, np.median(counts), rtol=0.05)
+
+
+@pytest.mark.parametrize("sfreq", [1000.0, 1024.0, 2000.0, 2048.0])
+def test_events_are_centred_on_clear_ripples(method, sfreq):
+    if contract(method).kinds == ("spike",):
+        pytest.skip("it marks the spike, not the ripple on it")
+    raw, truth = make_raw(sfreq, volts=25e-6)
+    away = offsets(raw.hfo.detect(method), truth)
+    found = away[away < 0.04]
+    assert len(found) >= 0.95 * len(truth)
+    assert np.median(found) < 0.002
+    assert np.mean(found <= 0.005) >= (0.8 if method in BOUNDED_BY_NOISE else 1)
 
 
 @pytest.mark.parametrize("mains", [50, 60])
 def test_mains_may_be_50_or_60_hz(method, mains):
-    raw, truth = make_raw(mains=mains)
+    raw, truth = recording(method, mains=mains)
     events = raw.hfo.detect(method)
     assert events.provenance.parameters["line_freq"] == mains
     assert recall(events, truth) >= 0.95
@@ -231,7 +270,9 @@ def test_mains_may_be_50_or_60_hz(method, mains):
 
 
 def test_spikes_may_point_either_way(method):
-    flipped = changed(lambda data: np.negative(data, out=data)).hfo.detect(method)
+    flipped = changed(method, lambda data: np.negative(data, out=data)).hfo.detect(
+        method
+    )
     columns = ["onset", "duration", "channel", "amplitude"]
     assert_frame_equal(
         flipped.to_data_frame()[columns], plain(method).to_data_frame()[columns]
@@ -239,7 +280,7 @@ def test_spikes_may_point_either_way(method):
 
 
 def test_wrong_units_change_nothing_or_are_warned_of(method):
-    raw = changed(lambda data: np.multiply(data, 2**20, out=data))
+    raw = changed(method, lambda data: np.multiply(data, 2**20, out=data))
     if contract(method).absolute:
         with pytest.warns(RuntimeWarning, match="implausible for EEG in volts"):
             raw.hfo.detect(method)
@@ -251,17 +292,19 @@ def test_wrong_units_change_nothing_or_are_warned_of(method):
 
 
 def test_says_so_where_the_data_support_no_result(method):
-    raw = RAW.copy().set_annotations(mne.Annotations([0], [40], ["BAD"]))
+    raw = usual(method).copy().set_annotations(mne.Annotations([0], [40], ["BAD"]))
     with pytest.raises(ValueError, match=r"Nothing could be analysed.*BAD throughout"):
         raw.hfo.detect(method)
     with pytest.raises(ValueError, match="too little usable signal"):
-        RAW.copy().crop(0, 0.2).hfo.detect(method)
+        usual(method).copy().crop(0, 0.2).hfo.detect(method)
 
 
 def test_low_pass_that_the_header_hides_is_warned_of(method):
-    data = RAW.copy().filter(None, 45, method="iir", iir_params=None).get_data()
+    data = (
+        usual(method).copy().filter(None, 45, method="iir", iir_params=None).get_data()
+    )
     data = mne.filter.filter_data(data, 2000, None, 45)
-    raw = mne.io.RawArray(data, RAW.info)
+    raw = mne.io.RawArray(data, usual(method).info)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         raw.hfo.detect(method)
@@ -272,7 +315,7 @@ def test_low_pass_that_the_header_hides_is_warned_of(method):
 @pytest.mark.parametrize("dated", [False, True])
 def test_annotations_land_on_the_events_of_a_cropped_recording(method, dated):
     date = datetime.datetime(2020, 1, 1, tzinfo=datetime.UTC) if dated else None
-    raw = RAW.copy().set_meas_date(date).crop(10.1)
+    raw = usual(method).copy().set_meas_date(date).crop(10.1)
     events = raw.hfo.detect(method)
     assert (
         recall(events, TRUTH.assign(time=TRUTH.time - 10.1).query("time > 1")) >= 0.95
@@ -292,7 +335,7 @@ def test_epochs_count_time_as_epochs_do(method, tmp_path):
     truth = TRUTH.query("channel == 'A2'")
     marks = np.column_stack([truth.time * 2000, 0 * truth.time, truth.time > 0])
     options = {"tmin": -1.0, "tmax": 1.5, "baseline": None, "picks": ["A2"]}
-    lazy = mne.Epochs(RAW, marks.round().astype(int), **options)
+    lazy = mne.Epochs(usual(method), marks.round().astype(int), **options)
     table = lazy.hfo.detect(method).to_data_frame()
     assert not lazy.preload
     assert_frame_equal(

@@ -1,0 +1,72 @@
+"""Ripples that coincide with fast ripples, and where they are commonest."""
+
+import numpy as np
+import pandas as pd
+
+from mne_hfo_suite.plugin import Findings
+
+from ._params import Params, split_band
+
+_TOO_FEW = 10  # up to this many channels, the 95th percentile is their highest rate
+
+
+def combine(
+    events: pd.DataFrame, params: Params, minutes: pd.Series, band: tuple[float, float]
+) -> Findings:
+    """Give the tables ``frandr`` and ``hfo_area``, and report missing baseline."""
+    unjudged = events[events["unjudged"] > 0]
+    events = events[events["unjudged"] == 0].drop(columns="unjudged")
+    kinds = [part.kind for part in split_band(band, params)]
+    notes, warnings = [], []
+    if len(unjudged):
+        warnings.append(
+            f"zurich found no baseline on {', '.join(unjudged['channel'].unique())} "
+            "for some or all of the time, so it could find no events there and "
+            "rates() is too low. tables['hfo_area'] leaves that time out. If the "
+            "background is large, use reference='bipolar' or raise baseline_ceiling."
+        )
+    frandr = events[events["frandr"].astype(bool)].drop(columns=["time", "frandr"])
+    area = _rates(events, unjudged, minutes, kinds)
+    tables = {"hfo_area": area}
+    if len(kinds) < 2:
+        notes.append(
+            f"The band {band[0]:g}-{band[1]:g} Hz allows only the kind {kinds[0]}, so "
+            "there is no co-occurrence and no HFO area."
+        )
+    else:
+        tables["frandr"] = frandr.reset_index(drop=True)
+        rates = area["frandr_rate"].dropna()
+        limit = np.inf
+        if len(rates):
+            limit = np.percentile(rates, params.area_percentile, method="hazen")
+        area["in_area"] = area["frandr_rate"] > limit
+        if not area["in_area"].any():
+            notes.append(
+                "The HFO area is empty: no channel's rate of ripples with fast ripples "
+                f"exceeds percentile {params.area_percentile:g} of the {len(rates)} "
+                "rates."
+                + (" That is too few channels." if len(rates) <= _TOO_FEW else "")
+            )
+    return Findings(
+        events=events, tables=tables, notes=tuple(notes), warnings=tuple(warnings)
+    )
+
+
+def _rates(
+    events: pd.DataFrame, unjudged: pd.DataFrame, minutes: pd.Series, kinds: list[str]
+) -> pd.DataFrame:
+    """Give each channel's rates per minute, over the time that had a baseline."""
+
+    def rate(counted: pd.Series, needs: list[str]) -> pd.Series:
+        # Both bands mark a window at the same sample, and it is lost only once.
+        marks = unjudged[unjudged["kind"].isin(needs)]
+        marks = marks.drop_duplicates(["channel", "time"])
+        lost = marks.groupby("channel")["unjudged"].sum() / 60
+        left = minutes - lost.reindex(minutes.index, fill_value=0)
+        count = events["channel"][counted].value_counts()
+        return count.reindex(minutes.index, fill_value=0) / left.where(left > 1e-3)
+
+    rates = {f"{kind}_rate": rate(events["kind"] == kind, [kind]) for kind in kinds}
+    if len(kinds) == 2:
+        rates["frandr_rate"] = rate(events["frandr"].astype(bool), kinds)
+    return pd.DataFrame(rates)
