@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary
@@ -90,32 +91,36 @@ def _is_finer(head: HeadModel, codes: np.ndarray) -> bool:
 
 def _from_volume(head: HeadModel, path: Path) -> np.ndarray:
     image = nib.load(path)
-    volume, affine = (
-        np.asarray(image.dataobj).astype(np.int32),
-        voxels_to_surface(image),
-    )
-    table = {code: _spelt(name) for name, code in mne.read_freesurfer_lut()[0].items()}
-    table = {c: table.get(c, f"region {c}") for c in np.unique(volume).tolist()}
+    volume = np.asarray(image.dataobj)
+    voxels = np.argwhere(volume)
+    codes = volume[*voxels.T].astype(int)
+    known = {code: _spelt(name) for name, code in mne.read_freesurfer_lut()[0].items()}
+    table = {code: known.get(code, f"region {code}") for code in np.unique(codes)}
+    grey = {code: name for code, name in table.items() if not _NOT_GREY.search(name)}
+    found = np.zeros(len(head.positions), int)
+    points = head.positions
+    if head.normals is not None:  # Look a little outside the white surface.
+        points = points + 0.001 * head.normals
 
-    def nearest(points: np.ndarray, codes: list[int]) -> np.ndarray:
-        """Give the code of the nearest such voxel, or 0 if none is within reach."""
-        inside = np.isin(volume, codes)
-        tree = KDTree(apply_trans(affine, np.argwhere(inside)), balanced_tree=False)
-        _, index = tree.query(points, distance_upper_bound=_REACH)
-        return np.append(volume[inside], 0)[index]
+    def fill(sources: np.ndarray, choices: Iterable[int]) -> None:
+        """Give those without a region that of the nearest such voxel within reach."""
+        inside, rows = np.isin(codes, list(choices)), sources & (found == 0)
+        centres = apply_trans(voxels_to_surface(image), voxels[inside])
+        tree = KDTree(centres, balanced_tree=False, compact_nodes=False)
+        _, nearest = tree.query(points[rows], distance_upper_bound=_REACH)
+        found[rows] = np.append(codes[inside], 0)[nearest]
 
     if head.normals is None:
-        grey = [code for code, name in table.items() if not _NOT_GREY.search(name)]
-        codes = nearest(head.positions, grey)
-        codes[codes == 0] = nearest(head.positions[codes == 0], [*filter(None, table)])
-        return np.array([table[code] if code else "unknown" for code in codes])
-    # Look a little outside the white surface, and never across the midline.
-    points, names = head.positions + 0.001 * head.normals, []
-    for hemi, right in zip(_HEMIS, (False, True), strict=True):
-        cortex = [code for code, name in table.items() if name.endswith(f"-{hemi}")]
-        codes = nearest(points[head._in_right_hemisphere == right], cortex)
-        names += [table[code] if code else f"unknown-{hemi}" for code in codes]
-    return np.array(names)
+        for choices in (grey, table):
+            fill(found == 0, choices)
+        return np.array([table.get(code, "unknown") for code in found])
+    # The cortex first, then for the medial wall what lies in it; never the other side.
+    right = head._in_right_hemisphere
+    for side, hemi, word in ((~right, "-lh", "Left-"), (right, "-rh", "Right-")):
+        fill(side, (code for code, name in grey.items() if name.endswith(hemi)))
+        fill(side, (code for code, name in grey.items() if name.startswith(word)))
+    unknown = np.where(right, "unknown-rh", "unknown-lh")
+    return np.array([table.get(*pair) for pair in zip(found, unknown, strict=True)])
 
 
 def _spelt(name: str) -> str:

@@ -244,7 +244,10 @@ class SourceReports:
         if not self._in_volume:
             right = head._in_right_hemisphere[self._peak_index]
             side = f"{'right' if right else 'left'} hemisphere"
-        return ", ".join(filter(None, [self._region_text() or side, place]))
+        region = self._region_text()
+        if region and region.startswith("unknown"):
+            region = None
+        return ", ".join(filter(None, [region or side, place]))
 
     def _region_text(self) -> str | None:
         try:

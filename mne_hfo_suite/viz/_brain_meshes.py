@@ -10,6 +10,8 @@ from mne.transforms import apply_trans
 from scipy import ndimage
 from scipy.sparse import diags_array
 
+from ..anatomy._nifti import Voxels
+
 if TYPE_CHECKING:
     from ..anatomy import HeadModel, Zone
     from ..results import SourceMap
@@ -48,21 +50,26 @@ def hemispheres(source: SourceMap) -> list[pv.PolyData]:
 
 def brain_outline(head: HeadModel) -> pv.PolyData:
     """Give a surface round the sources of a volume."""
-    return _envelope(head.positions, head._step)
+    return mask_surface(*_envelope(head.positions, head._step))
 
 
 def zone_surface(zone: Zone) -> pv.PolyData:
-    """Give the border of a zone's mask, or else a surface round its sources."""
+    """Give the border of `zone_voxels`."""
+    return mask_surface(*zone_voxels(zone))
+
+
+def zone_voxels(zone: Zone) -> Voxels:
+    """Give a zone's mask, or else a wrapping round its sources."""
     head = zone.head
     if zone._voxels is not None:
-        return mask_surface(*zone._voxels)
+        return zone._voxels
     if head._cortex is None:
         return _envelope(zone.positions, 0.8 * head._step)
     covered = zone.mask[head._owners] & (head._owners >= 0)
     return _envelope(head._cortex.points[covered], 0.003)
 
 
-def _envelope(points: np.ndarray, radius: float) -> pv.PolyData:
+def _envelope(points: np.ndarray, radius: float) -> Voxels:
     """Wrap balls round the points, and bridge the gaps between them."""
     step = radius / 3
     corner = points.min(axis=0) - 3 * radius
@@ -72,7 +79,7 @@ def _envelope(points: np.ndarray, radius: float) -> pv.PolyData:
     grown = ndimage.distance_transform_edt(empty) <= 7
     affine = np.diag([step, step, step, 1])
     affine[:3, 3] = corner
-    return mask_surface(ndimage.distance_transform_edt(grown) > 4, affine)
+    return Voxels(ndimage.distance_transform_edt(grown) > 4, affine)
 
 
 def mask_surface(inside: np.ndarray, affine: np.ndarray) -> pv.PolyData:

@@ -36,15 +36,17 @@ class Scale(NamedTuple):
 class Layer:
     """A surface in millimetres, or balls: points with the array "radius".
 
-    A "glass" surface is clear where it faces the eye, a "shell" has an outline as
-    well, and of a "ring" only the edge is seen. ``through`` is the opacity of what is
-    buried, and ``notes`` has a text for each ball.
+    A "glass" surface is clear where it faces the eye. A "veil" shows its outer folds
+    too, a "shell" its outline, and "ring" balls are seen round others. ``through`` is
+    the opacity of what is buried, and ``notes`` has a text for each ball.
     """
 
     name: str
     mesh: pv.PolyData
     colour: str | Scale
-    finish: Literal["matte", "bright", "glossy", "glass", "shell", "ring"] = "matte"
+    finish: Literal["matte", "bright", "glossy", "glass", "veil", "shell", "ring"] = (
+        "matte"
+    )
     through: float = 0.0
     notes: Sequence[str] = ()
 
@@ -138,7 +140,7 @@ def side_view(offset: np.ndarray, right: bool) -> np.ndarray:
 def _brain_layers(source: SourceMap, scale: Scale) -> list[Layer]:
     head = source.head
     if head.triangles is None:
-        layers = [Layer("brain", brain_outline(head), GLASS, "glass")]
+        layers = [Layer("brain", brain_outline(head), GLASS, "veil")]
         if source.extent.any():
             # Weak sources are small, so that they do not hide the strong ones.
             values = source.values[source.extent]

@@ -42,8 +42,11 @@ def caption(source: SourceMap) -> list[str]:
     """Say where the peak is, and how large the extent is by which method."""
     head = source.head
     anatomy = "template head" if head.is_template else "own head"
+    peak = f"peak: {source._peak_text()}"
+    if source.radius is not None:
+        peak += f"; 90% radius {source.radius * 1e3:.0f} mm"
     return [
-        f"peak: {source._peak_text()}",
+        peak,
         f"extent: {source._extent_text()}; {source.provenance.method}, {anatomy}",
     ]
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -18,17 +19,19 @@ from ._brain_style import FAINT, INK
 _FONT = str(Path(matplotlib.get_data_path()) / "fonts" / "ttf" / "DejaVuSans.ttf")
 _MATTE = {"ambient": 0.3, "diffuse": 0.76, "specular": 0.1, "specular_power": 20}
 _GLOSSY = {"ambient": 0.35, "diffuse": 0.75, "specular": 0.45, "specular_power": 40}
-_FLAT = {"ambient": 1.0, "diffuse": 0.0, "opacity": 0.99}
+_FLAT = {"ambient": 1.0, "diffuse": 0.0}
+_CLEAR = _FLAT | {"opacity": 0.99}
 _BRIGHT = _MATTE | {"ambient": 0.5, "diffuse": 0.6}
-_FINISHES = {"matte": _MATTE, "bright": _BRIGHT, "glossy": _GLOSSY}
+_FINISHES = {"matte": _MATTE, "bright": _BRIGHT, "glossy": _GLOSSY, "ring": _FLAT}
 # Opacity in GLSL, from "edge": 0 where a surface faces the eye, 1 where it is edge-on.
 _OPACITY = {
     "glass": "0.012 + 0.2 * pow(edge, 3.0)",
+    "veil": "0.002 + 0.085 * pow(edge, 3.0)",
     "shell": "0.015 + 0.5 * pow(edge, 3.0)",
-    "ring": "smoothstep(0.36, 0.42, edge)",
 }
 _LIGHT, _POSITION = "//VTK::Light::Impl", "//VTK::PositionVC::Impl"
-_TO_FRONT = "gl_Position.z = 0.001 * gl_Position.z - 0.998 * gl_Position.w;"
+_FRONT, _BACK = -0.99, 0.99  # depths, of the range from -1 to 1 that is drawn
+_PALE = {"ambient": 0.77, "diffuse": 0.26, "specular": 0.12, "specular_power": 15}
 
 
 def new_plotter(*, off_screen: bool = False, **layout: Any) -> pv.Plotter:
@@ -63,25 +66,34 @@ def add_layers(
     plotter: pv.Plotter, layers: Iterable[Layer], *, buried: bool = True
 ) -> None:
     """Add the layers, and a faint copy in front of those that must show if buried."""
+    ring_depth = _BACK - 0.1
     for layer in layers:
         mesh = layer.mesh
         if "radius" in mesh.point_data:
             ball = pv.Sphere(radius=1, theta_resolution=18, phi_resolution=14)
             mesh = mesh.glyph(geom=ball, scale="radius", orient=False)
-        _add_mesh(plotter, mesh, layer)
+        shader = _add_mesh(plotter, mesh, layer)
+        if layer.finish == "ring":  # A disc behind all balls and all earlier rings.
+            _move(shader, ring_depth := ring_depth + 0.02)
         if layer.finish == "shell":
             plotter.add_silhouette(mesh, color=layer.colour, line_width=5)
+        if layer.finish == "veil":
+            solid = replace(layer, colour="#f6f8fc", finish="matte")
+            _move(_add_mesh(plotter, mesh, solid, **_PALE), _BACK)
         if buried and layer.through:
-            shader = _add_mesh(plotter, mesh, layer, opacity=layer.through)
-            shader.AddVertexShaderReplacement(
-                _POSITION, True, f"{_POSITION}\n{_TO_FRONT}", False
-            )
+            _move(_add_mesh(plotter, mesh, layer, opacity=layer.through), _FRONT)
+
+
+def _move(shader: Any, depth: float) -> None:
+    """Flatten a surface to a thin slab, in front of all else or behind it."""
+    code = f"gl_Position.z = 0.009 * gl_Position.z + ({depth:.3f}) * gl_Position.w;"
+    shader.AddVertexShaderReplacement(_POSITION, True, f"{_POSITION}\n{code}", False)
 
 
 def _add_mesh(
     plotter: pv.Plotter, mesh: pv.PolyData, layer: Layer, **given: float
 ) -> Any:
-    style: dict[str, Any] = _FINISHES.get(layer.finish, _FLAT) | given
+    style: dict[str, Any] = _FINISHES.get(layer.finish, _CLEAR) | given
     if isinstance(scale := layer.colour, Scale):
         style |= {"scalars": scale.array, "cmap": scale.cmap, "clim": scale.limits}
     else:

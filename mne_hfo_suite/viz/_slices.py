@@ -15,6 +15,7 @@ from scipy import ndimage
 
 from ..anatomy._regions import voxels_to_surface
 from ..io._source_volume import Tissue, read_mri
+from ._brain_meshes import zone_voxels
 from ._brain_style import HEAT, SOZ, caption, check_zones, colour_limits
 from ._channels import plain
 
@@ -44,13 +45,13 @@ def plot_slices(
     zones = {name: (zone, colour) for name, zone, colour in given if zone is not None}
     slicer = _Slicer(source, list(zones.values()))
     figure = plt.figure(figsize=(13, 8), facecolor="black")
-    top, bottom = (
-        figure.add_gridspec(1, count, left=0.02, right=0.98, wspace=0.03, **place)
-        for count, place in (
-            (3, {"top": 0.84, "bottom": 0.39}),
-            (_AXIAL_SLICES, {"top": 0.35, "bottom": 0.13}),
-        )
+    spans = slicer.high - slicer.low
+    shapes = [np.divide(*spans[shown]) for shown, _ in _PLANES.values()]
+    margins: dict[str, Any] = {"left": 0.02, "right": 0.98, "wspace": 0.03}
+    top = figure.add_gridspec(
+        1, 3, top=0.85, bottom=0.39, width_ratios=shapes, **margins
     )
+    bottom = figure.add_gridspec(1, _AXIAL_SLICES, top=0.35, bottom=0.13, **margins)
     peak = slicer.place(source.peak)
     for axis, (shown, _) in _PLANES.items():
         ax = figure.add_subplot(top[axis])
@@ -68,7 +69,7 @@ def plot_slices(
     figure.text(0.025, 0.945, plain(title or "Source map"), color="white", size=18)
     space = "the MNI152 template" if source.head.is_template else "the patient's T1"
     frame = "MNI152" if source.head.is_template else "surface RAS"
-    lines = [*caption(source), f"slices of {space}, at millimetres of {frame}"]
+    lines = [*caption(source), f"slices of {space}, placed in millimetres of {frame}"]
     figure.text(0.025, 0.93, plain("\n".join(lines)), color=_TEXT, va="top", size=10.5)
     _add_key(figure, source, zones)
     return figure
@@ -105,7 +106,8 @@ class _Slicer:
 
     def __init__(self, source: SourceMap, zones: list[tuple[Zone, str]]) -> None:
         head, mri = source.head, read_mri(source.head)
-        self.source, self.zones, self.tissue = source, zones, Tissue(head)
+        self.source, self.tissue = source, Tissue(head)
+        self.zones = [(zone, colour, zone_voxels(zone)) for zone, colour in zones]
         self.t1 = np.asarray(mri.image.dataobj), mri.to_surface
         self.to_surface = np.diag([1e-3, 1e-3, 1e-3, 1])
         self.segments = None
@@ -144,13 +146,15 @@ class _Slicer:
         ]
         colours[..., 3] = 0.9 * active
         ax.imshow(colours, **style)
-        for zone, colour in self.zones:
+        for zone, colour, voxels in self.zones:
             if zone.contacts is not None:
                 contacts = self.place(zone.contacts)
                 near = contacts[np.abs(contacts[:, axis] - level) <= _SLAB]
                 ax.plot(*near[:, shown].T, color=colour, ms=0.55 * size, **_CONTACT)
-            elif (inside := _in_zone(zone, points, index)).max() > 0.5:
-                ax.contour(x, y, inside, [0.5], colors=colour, linewidths=size / 8)
+                continue
+            inside = ndimage.gaussian_filter(_sample(*voxels, points, order=1), 1)
+            if inside.max() > 0.5:
+                ax.contour(x, y, inside, [0.5], colors=colour, linewidths=size / 7)
 
         ax.set(xlim=box[:2], ylim=box[2:])
         ax.set_axis_off()
@@ -164,7 +168,7 @@ class _Slicer:
         """Give 1 in the brain, fading to 0 just outside, so that no face is seen."""
         if self.source.head.is_template:  # Its T1 holds nothing but the brain.
             return np.ones(points.shape[:2])
-        reach = self.tissue.reach + 0.003
+        reach = self.tissue.reach + (0.001 if self.segments else 0.003)
         tree = self.tissue.tree
         brain = tree.query(points[::3, ::3], distance_upper_bound=reach)[0] < reach
         brain = np.kron(brain, np.ones((3, 3), bool))[: len(points), : points.shape[1]]
@@ -174,15 +178,6 @@ class _Slicer:
         return np.clip(
             2 * ndimage.gaussian_filter(brain.astype(float), 2.5) - 0.8, 0, 1
         )
-
-
-def _in_zone(zone: Zone, points: np.ndarray, index: np.ndarray) -> np.ndarray:
-    """Give the zone's own mask, or else the tissue of its sources, lightly smoothed."""
-    if zone._voxels is not None:
-        inside = _sample(*zone._voxels, points, order=1)
-    else:
-        inside = np.append(zone.mask, False)[index].astype(float)
-    return ndimage.gaussian_filter(inside, 1)
 
 
 def _sample(

@@ -73,3 +73,29 @@ def test_a_zone_of_another_head_is_not_drawn():
     zone = mhs.Zone.from_contacts(point, heads.generator())
     with pytest.raises(ValueError, match="another head model"):
         blob(template(), point).plot(soz=zone)
+
+
+def test_maps_side_by_side_turn_together_and_keep_their_sides():
+    left, right = (blob(template(), np.array([x, -0.01, 0.04])) for x in (-0.05, 0.05))
+    plotter = mhs.viz.plot_maps({"phfo": left, "spike": right}, show=False)
+    large = [r for r in plotter.renderers if r.viewport[3] - r.viewport[1] > 0.5]
+    image = plotter.screenshot()
+    large[0].camera.azimuth = 180
+    assert large[1].camera.position[0] > 300
+    plotter.close()
+    # Only the first is seen from the left, and only the second from the right.
+    seen = where(image[170:530], 0)
+    assert len(seen) > 2000 and seen.max() < 560
+    assert len(where(image[630:830, :300], 0)) == 0
+    assert len(where(image[630:830, 560:860], 0)) > 500
+    # Nor does the right peak show through the left hemisphere.
+    assert image[170:530, 560:].max(axis=-1).min() > 70
+
+
+def test_maps_that_cannot_stand_side_by_side_are_refused():
+    point = np.array([-0.05, -0.01, 0.04])
+    with pytest.raises(ValueError, match="no map"):
+        mhs.viz.plot_maps({})
+    maps = {"a": blob(template(), point), "b": blob(heads.generator(), point)}
+    with pytest.raises(ValueError, match="one head model"):
+        mhs.viz.plot_maps(maps)
