@@ -86,6 +86,7 @@ def measure(count: int) -> pd.Series:
         start = time.process_time()
         result = step()
         seconds[name] = time.process_time() - start
+        print(f"{count} events, {name}: {seconds[name]:.2f} s", flush=True)
         return result
 
     timed("summary", lambda: repr(events))

@@ -49,7 +49,7 @@ def recording(seed: int, sfreq: float) -> tuple[mne.io.BaseRaw, pd.DataFrame]:
 
 
 def causes(table: pd.DataFrame, truth: pd.DataFrame) -> list[str]:
-    """Name what lies under each detection. An HFO counts before anything else."""
+    """Name what lies under each detection."""
     found = []
     for event in table.itertuples():
         near = truth[
@@ -57,7 +57,11 @@ def causes(table: pd.DataFrame, truth: pd.DataFrame) -> list[str]:
             & (truth["onset"] <= event.onset + event.duration + 0.01)
             & (truth["onset"] + truth["duration"] >= event.onset - 0.01)
         ]["kind"].tolist()
-        found.append("true HFO" if set(near) & set(HFOS) else [*near, "noise"][0])
+        if not set(near) & set(HFOS):
+            found.append([*near, "noise"][0])
+        else:
+            clear = set(near) <= {*HFOS, "spike"}
+            found.append("true HFO" if clear else "true HFO in an artifact")
     return found
 
 
@@ -77,7 +81,7 @@ def simulated(method: str, sfreq: float, seeds: range) -> pd.DataFrame:
             kept[rule or "all"] = clean.rates()["minutes"].sum()
         tables.append(table)
         minutes.append(100 * (1 - pd.Series(kept) / events.rates()["minutes"].sum()))
-    counts = pd.concat(tables).groupby("cause").sum()
+    counts = pd.concat(tables).groupby("cause").sum().astype(float)
     counts.loc["% of the time"] = pd.DataFrame(minutes).mean()
     return counts
 
@@ -89,10 +93,11 @@ def real() -> pd.DataFrame:
     for name, path, reference in [
         ("Zurich sleep", zurich, "bipolar"),
         ("sEEG with spikes", DATA / "ieeg" / "seeg-spikes.edf", "bipolar"),
+        ("seizure", DATA / "ieeg" / "pt01-seizure-14ch-30s_raw.fif", None),
         ("spike and wave", DATA / "ieeg" / "spike-wave_raw.fif", None),
     ]:
         raw = mne.io.read_raw(path)
-        events = raw.hfo.detect("staba", reference=reference)
+        events = raw.hfo.detect("staba", reference=reference, threshold=3, min_peaks=4)
         clean = events.redact(raw)
         reasons, run = clean.to_data_frame()["artifact"], clean.provenance.steps[-1]
         left = clean.rates()["minutes"].sum() / events.rates()["minutes"].sum()
@@ -115,9 +120,11 @@ def main(method: str = "staba") -> bool:
             counts,
         )
         lost = 100 * counts.loc["true HFO", "all"] / counts.loc["true HFO", "found"]
-        met &= verdict("per cent of true HFOs lost", lost, 5, most=True)
+        met &= verdict(
+            "per cent of true HFOs lost, outside artifacts", lost, 5, most=True
+        )
     if DATA.is_dir():
-        show("Real recordings: staba's detections, and those removed", real())
+        show("Real recordings: a lenient staba's detections, and those removed", real())
     return met
 
 

@@ -1,6 +1,7 @@
 """Epochs round events."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import mne
 import numpy as np
@@ -14,6 +15,24 @@ from ._revisit import Revisit
 
 _CHOICES = ("recorded", "analysed", "own")
 _MOST_BYTES = 4e9
+
+
+class _Lazy(mne.Epochs):
+    """Epochs made with their drop log given: MNE takes quadratic time to make it."""
+
+    def __init__(self, raw: mne.io.BaseRaw, events: np.ndarray, **options: Any) -> None:
+        self.reject_by_annotation = True
+        mne.BaseEpochs.__init__(
+            self,
+            raw.info.copy(),
+            None,
+            events,
+            raw=raw,
+            raw_sfreq=raw.info["sfreq"],
+            annotations=raw.annotations,
+            drop_log=((),) * len(events),
+            **options,
+        )
 
 
 def to_epochs(
@@ -50,12 +69,15 @@ def to_epochs(
     triggers = np.zeros((len(table), 3), int)
     triggers[:, 0] = samples + getattr(inst, "first_samp", 0)
     triggers[:, 2] = table["kind"].map(ids)
-    common = {"event_id": ids, "on_missing": "ignore", "baseline": None, "proj": False}
+    common: dict[str, Any] = {
+        "event_id": ids,
+        "on_missing": "ignore",
+        "baseline": None,
+        "proj": False,
+    }
     if channels == "recorded" and isinstance(inst, mne.io.BaseRaw):
         metadata = table.reset_index(drop=True)
-        return mne.Epochs(
-            inst, triggers, tmin=tmin, tmax=tmax, metadata=metadata, **common
-        )
+        return _Lazy(inst, triggers, tmin=tmin, tmax=tmax, metadata=metadata, **common)
 
     reach = np.array([round(tmin * sfreq), round(tmax * sfreq) + 1])
     own = source.require(table["channel"].tolist())
@@ -95,6 +117,7 @@ def to_epochs(
         warn(f"{np.sum(~whole)} epochs reach into a gap or an end, and are left out.")
         data, triggers, table = data[whole], triggers[whole], table[whole]
     metadata = table.reset_index(drop=True)
+    common["drop_log"] = ((),) * len(table)
     return mne.EpochsArray(
         data, info, triggers, reach[0] / sfreq, metadata=metadata, **common
     )

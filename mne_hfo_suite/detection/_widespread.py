@@ -24,13 +24,13 @@ FEWEST = 8  # contacts
 _DETECTOR = "staba"
 _PAD = 0.1  # seconds
 _SHARE = 1 / 3  # of the others' mean, which half of the contacts must carry
-_CANCELLED = 0.05  # an average so far below chance was subtracted before
+_CANCELLED = 0.05  # of its size by chance: an average that was subtracted
 
 
 def common_spans(
     job: Job, channels: Sequence[Channel], notes: Notes
 ) -> list[np.ndarray] | None:
-    """Give each channel the widespread events of its electrode type, if any can tell."""
+    """Give each channel the widespread events of its type; None if all skip."""
     info = job.reader.info
     types = info.get_channel_types()
     scalp, by_type = set(scalp_channels(info)), {}

@@ -227,7 +227,10 @@ def _from_table(table: pd.DataFrame, clock: Clock) -> Marks:
     def words(*names: str) -> pd.Categorical:
         for name in names:
             if name in table:
-                return pd.Categorical(table[name].astype("string").fillna(""))
+                codes, found = pd.factorize(np.asarray(table[name], object))
+                # A missing value has the code -1, and so takes the last text.
+                texts = [*map(str, found), *[""] * bool(np.any(codes < 0))]
+                return pd.Categorical(texts)[codes]
         return pd.Categorical.from_codes(np.zeros(len(table), int), [""])
 
     start = table["onset"].to_numpy(float)

@@ -107,7 +107,9 @@ def _panels(count: int, width: float) -> list[Axes]:
 
 def _lay_out(axes: Axes, shafts: list[list[str]], in_soz: set[str]) -> np.ndarray:
     """Number the contacts, name the shafts, shade the SOZ, and give the places."""
-    places, labels, named, start = [], [], {}, 0.0
+    places: list[float] = []
+    labels: list[str] = []
+    named, start = {}, 0.0
     for shaft in shafts:
         name, numbers = shaft_labels(shaft)
         x = start + np.arange(len(shaft))

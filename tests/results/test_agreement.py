@@ -105,6 +105,12 @@ def test_marks_on_pairs(tie, expected):
     assert counts(events.agreement(marks)) == expected
 
 
+def test_a_missing_channel_in_a_table_is_any_channel():
+    events = make_events([(1, "A1"), (2, "A2"), (3, "A2")])
+    marks = table((1, 0.1, "A1"), (2, 0.1, None), (3, 0.1, "A1"))
+    assert counts(events.agreement(marks)) == (2, 3, 3)
+
+
 def test_kinds():
     events = make_events([(1, "A1"), (2, "A1", "fast_ripple")])
     marks = mne.Annotations([1, 2], 0.1, ["FR", "ripple"])

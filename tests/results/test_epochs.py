@@ -22,6 +22,17 @@ def test_recorded_channels_are_cut_lazily_round_the_peaks(start):
         np.testing.assert_array_equal(data, cut(event, None))
 
 
+def test_they_behave_as_mne_s_own(tmp_path):
+    raw = RAW.copy().set_annotations(mne.Annotations(5, 3, "BAD"))
+    ours = EVENTS.to_epochs(raw)
+    theirs = mne.Epochs(raw, ours.events, tmin=-0.25, tmax=0.25, baseline=None)
+    ours.save(tmp_path / "a-epo.fif", fmt="double")
+    ours = mne.read_epochs(tmp_path / "a-epo.fif")
+    np.testing.assert_array_equal(ours.get_data(), theirs.get_data())
+    assert ours.drop_log == theirs.drop_log
+    assert ("BAD",) in ours.drop_log
+
+
 def test_own_and_analysed_channels_are_in_the_reference_of_the_detection():
     own = EVENTS.to_epochs(RAW, channels="own")
     assert len(own) == len(EVENTS)
