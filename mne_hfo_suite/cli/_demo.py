@@ -5,11 +5,14 @@ from pathlib import Path
 
 import matplotlib
 import mne
+import nibabel as nib
 import numpy as np
 import pandas as pd
+from mne.transforms import apply_trans
 
 from .. import simulate, viz
 from ..anatomy import HeadModel, Zone
+from ..io._source_volume import read_mri
 
 
 def run_demo(out: Path) -> None:
@@ -51,6 +54,18 @@ def _implant(picture: Path) -> None:
     print(f"   wrote {picture}\n")
 
 
+def _resection(centre: np.ndarray, head: HeadModel) -> Zone:
+    """Make the mask of the template's brain within 26 mm of a point."""
+    mri = read_mri(head)
+    voxels = np.argwhere(mri.image.dataobj)
+    distance = np.linalg.norm(apply_trans(mri.to_surface, voxels) - centre, axis=1)
+    mask = np.zeros(mri.image.shape, np.uint8)
+    mask[*voxels[distance < 0.026].T] = 1
+    return Zone.from_nifti(
+        nib.Nifti1Image(mask, mri.image.affine), head, space="mni152"
+    )
+
+
 def _scalp(picture: Path) -> None:
     print(
         "2. Simulated scalp EEG: 64 electrodes, 3 min, two spike foci, ripples in one"
@@ -66,8 +81,7 @@ def _scalp(picture: Path) -> None:
 
     # A resection with a margin round the true focus, and a strip of contacts over it.
     patch = sim.head.positions[sim.patches[0]]
-    distance = np.linalg.norm(head.positions - patch.mean(axis=0), axis=1)
-    resection = Zone.from_mask(distance < 0.026, head)
+    resection = _resection(patch.mean(axis=0), head)
     strip = patch.mean(axis=0) + np.outer(np.arange(-1.5, 2), [0, 0.01, -0.003])
     strip[:, 0] = patch[:, 0].min() - 0.004
     scores = study.compare(resection)

@@ -76,7 +76,7 @@ def add_layers(
         if layer.finish == "ring":  # A disc behind all balls and all earlier rings.
             _move(shader, ring_depth := ring_depth + 0.02)
         if layer.finish == "shell":
-            plotter.add_silhouette(mesh, color=layer.colour, line_width=5)
+            plotter.add_silhouette(mesh, color=layer.colour, line_width=6)
         if layer.finish == "veil":
             solid = replace(layer, colour="#f6f8fc", finish="matte")
             _move(_add_mesh(plotter, mesh, solid, **_PALE), _BACK)
