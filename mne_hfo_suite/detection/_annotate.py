@@ -21,12 +21,13 @@ def annotate(
             f"The events come from a recording of {clock.meas_date}, and this one is "
             f"of {date}. Detect again on this one."
         )
-    new = events.to_annotations(ch_names=inst.ch_names)
+    onset, duration, kinds, ties = events._for_annotations(inst.ch_names)
     # Annotations that belong to a recording count from the start of the acquisition.
     undated = clock.meas_date is None and not clock.epoched
-    onset = new.onset + (clock.starts[0] if undated else 0.0)
+    onset = onset + (clock.starts[0] if undated else 0.0)
     present = set(inst.ch_names)
-    ties = [tuple(name for name in names if name in present) for names in new.ch_names]
+    left = {names: tuple(n for n in names if n in present) for names in set(ties)}
+    ties = [left[names] for names in ties]
     keep = np.array([bool(names) for names in ties], bool)
     if isinstance(inst, mne.io.BaseRaw):
         start = onset - inst.first_time + 0.5 / clock.sfreq
@@ -41,6 +42,6 @@ def annotate(
     if keep.any():
         tied = [names for names, kept in zip(ties, keep, strict=True) if kept]
         inst.annotations.append(
-            onset[keep], new.duration[keep], new.description[keep], ch_names=tied
+            onset[keep], duration[keep], np.array(kinds)[keep], ch_names=tied
         )
     return inst

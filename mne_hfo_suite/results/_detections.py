@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import mne
@@ -104,6 +105,13 @@ class Detections(Result):
         annotations : mne.Annotations
             Described by their kind, and ready for ``set_annotations``.
         """
+        *columns, ties = self._for_annotations(ch_names)
+        return mne.Annotations(*columns, self._clock.meas_date, ties)
+
+    def _for_annotations(
+        self, ch_names: Sequence[str]
+    ) -> tuple[np.ndarray, np.ndarray, list[str], list[tuple[str, ...]]]:
+        """Give the onsets, durations, descriptions and ties of the annotations."""
         clock, table = self._clock, self.to_data_frame(redacted=False)
         onset = table["onset"].to_numpy()
         if clock.tmin is not None:
@@ -111,12 +119,11 @@ class Detections(Result):
         elif clock.meas_date is not None:
             onset = onset + clock.starts[0]
         ties = {**self._contacts, **{name: (name,) for name in ch_names}}
-        return mne.Annotations(
+        return (
             onset,
             table["duration"].to_numpy(),
             table["kind"].tolist(),
-            orig_time=clock.meas_date,
-            ch_names=[ties[name] for name in table["channel"].tolist()],
+            [ties[name] for name in table["channel"].tolist()],
         )
 
     def rates(self, kind: Kinds = None) -> pd.DataFrame:
@@ -133,8 +140,8 @@ class Detections(Result):
             Indexed by channel: ``count``, ``minutes`` and ``rate`` (per minute).
         """
         index = pd.Index(self.ch_names, name="channel")
-        channels = self._table["channel"][self._of_kind(kind)]
-        count = channels.value_counts().reindex(index, fill_value=0)
+        channels = self._channel_numbers[self._of_kind(kind)]
+        count = pd.Series(np.bincount(channels, minlength=len(index)), index)
         samples = [np.diff(spans).sum() for spans in self._analysed.values()]
         minutes = pd.Series(samples, index, float) / self._clock.sfreq / 60
         return pd.DataFrame(
@@ -413,7 +420,17 @@ class Detections(Result):
     @property
     def kinds(self) -> list[str]:
         """The kinds of event that were sought."""
-        return list(dict.fromkeys([*self._kinds, *self._table["kind"].unique()]))
+        return list(dict.fromkeys([*self._kinds, *self._kind_column.categories]))
+
+    # Comparing a million strings is slow, so the two columns of text are coded once.
+    @cached_property
+    def _kind_column(self) -> pd.Categorical:
+        return pd.Categorical.from_codes(*pd.factorize(self._table["kind"]))
+
+    @cached_property
+    def _channel_numbers(self) -> np.ndarray:
+        codes, names = pd.factorize(self._table["channel"])
+        return pd.Index(self.ch_names).get_indexer(names)[codes]
 
     def _of_kind(self, kind: Kinds) -> np.ndarray:
         """Tell which rows are of these kinds, and are not redacted."""
@@ -432,7 +449,7 @@ class Detections(Result):
                 )
             elif name not in sought:
                 raise ValueError(f"There is no kind {name!r}. {suggest(name, sought)}")
-        return self._table["kind"].isin(wanted).to_numpy()
+        return np.asarray(self._kind_column.isin(wanted))
 
     def _after(
         self,
@@ -465,7 +482,7 @@ class Detections(Result):
 
     def _summary(self) -> dict[str, str]:
         counted, rates = self._of_kind(None), self.rates()
-        counts = self._table["kind"][counted].value_counts()
+        counts = self._kind_column[counted].value_counts()
         busiest = rates["rate"][rates["count"] > 0].nlargest(3)
         rows = {
             "events": listing(f"{counts.get(kind, 0)} {kind}" for kind in self.kinds),

@@ -93,10 +93,12 @@ def ties_of(events: Detections) -> Ties:
 
 def own_marks(events: Detections) -> Marks:
     """Give every row of the events' table; ``tie`` is the number of its channel."""
-    names = events.ch_names
-    marks = _from_table(events._table, events._clock)
-    number = pd.Index(names).get_indexer([name for (name,) in marks.ties])
-    return replace(marks, tie=number[marks.tie], ties=[(name,) for name in names])
+    return replace(
+        _from_table(events._table.select_dtypes("number"), events._clock),
+        kind=events._kind_column,
+        tie=events._channel_numbers,
+        ties=[(name,) for name in events.ch_names],
+    )
 
 
 def read_marks(source: Any, clock: Clock, name: str) -> Marks:
