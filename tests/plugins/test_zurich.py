@@ -113,6 +113,17 @@ def test_channel_without_baseline_is_warned_of_and_has_no_rate_in_the_area():
     assert "unjudged" not in events.to_data_frame()
 
 
+def test_time_without_baseline_does_not_count_in_the_area():
+    x = bursts(40, [33, 36])
+    x[:60000] += 15e-6 * np.sin(2 * np.pi * 133 * np.arange(60000) / 2000)
+    raw = plain.as_raw(x, 2000).set_annotations(mne.Annotations(28, 3, "BAD"))
+    with pytest.warns(RuntimeWarning, match="no baseline on A1"):
+        events = raw.hfo.detect("zurich", window=10)
+    count = events.rates("ripple")["count"]["A1"]
+    assert count >= 2
+    assert events.tables["hfo_area"].ripple_rate["A1"] == pytest.approx(count * 60 / 9)
+
+
 def test_baseline_is_sought_further_on_if_the_first_minute_has_none():
     x = bursts(70, [66])
     x[:124000] += 15e-6 * np.sin(2 * np.pi * 133 * np.arange(124000) / 2000)

@@ -9,7 +9,7 @@ from mne_hfo_suite import dsp
 from mne_hfo_suite.plugin import Detector, Signal, hookimpl
 
 from .._filters import equiripple, without_hum
-from .._rows import Events, as_runs, join, row_by_row
+from .._rows import Events, as_runs, join, row_by_row, samples_of
 from ._area import combine
 from ._baseline import find_baselines
 from ._params import Band, Params, split_band
@@ -26,14 +26,15 @@ def find(signal: Signal, params: Params) -> Events:
     parts, found = [], []
     for band, values, baseline in zip(bands, filtered, baselines, strict=True):
         if len(baseline):
-            runs, unjudged = _oscillations(values, baseline, sfreq, band, params), 0.0
+            runs = _oscillations(values, baseline, sfreq, band, params)
+            unjudged = np.zeros(len(runs))
             found.append(runs)
         else:
             runs, unjudged = _no_baseline(signal)
         own = {
             "kind": np.full(len(runs), band.kind, object),
             "frandr": np.zeros(len(runs), bool),
-            "unjudged": np.full(len(runs), unjudged),
+            "unjudged": unjudged,
         }
         parts.append(dsp.measure_runs(values, runs, sfreq, band.edges) | own)
     if len(found) == 2:
@@ -88,11 +89,17 @@ def _at_authors_rate(
     )
 
 
-def _no_baseline(signal: Signal) -> tuple[dsp.Runs, float]:
-    """Give a marker for `combine`, and the seconds that could not be judged."""
+def _no_baseline(signal: Signal) -> tuple[dsp.Runs, np.ndarray]:
+    """Give markers for `combine`, and the unjudged seconds that each stands for.
+
+    There is about one a second, so that the core drops those in neighbouring windows.
+    """
     lengths = np.diff(signal.spans)[:, 0]
-    middle = signal.spans[[np.argmax(lengths)]].sum(axis=1) // 2
-    return as_runs(middle, middle + 1), lengths.sum() / signal.sfreq
+    counts = np.ceil(lengths / signal.sfreq).astype(int)
+    cell = np.repeat(lengths / counts, counts)
+    within = samples_of(as_runs(0 * counts, counts)) + 0.5
+    middle = (np.repeat(signal.spans[:, 0], counts) + within * cell).astype(int)
+    return as_runs(middle, middle + 1), cell / signal.sfreq
 
 
 @hookimpl

@@ -58,13 +58,14 @@ def _rates(
     """Give each channel's rates per minute, over the time that had a baseline."""
 
     def rate(counted: pd.Series, needs: list[str]) -> pd.Series:
-        # Both bands mark a window at the same sample, and it is lost only once.
+        # Both bands mark the same samples, and that time is lost only once.
         marks = unjudged[unjudged["kind"].isin(needs)]
         marks = marks.drop_duplicates(["channel", "time"])
         lost = marks.groupby("channel")["unjudged"].sum() / 60
         left = minutes - lost.reindex(minutes.index, fill_value=0)
         count = events["channel"][counted].value_counts()
-        return count.reindex(minutes.index, fill_value=0) / left.where(left > 1e-3)
+        judged = left.where(left > 0.01 * minutes)  # less than that is rounding
+        return count.reindex(minutes.index, fill_value=0) / judged
 
     rates = {f"{kind}_rate": rate(events["kind"] == kind, [kind]) for kind in kinds}
     if len(kinds) == 2:
