@@ -16,6 +16,7 @@ from scipy.spatial import KDTree
 from ._channels import require_enough, scalp_channels
 from ._electrodes import FIFF, electrode_info, require_cover
 from ._freesurfer import subject_folder, subject_forward, subject_frames
+from ._meg import meg_channels, sensor_info
 from ._mesh import Mesh, unit
 from ._template import template_fiducials, template_forward
 
@@ -28,7 +29,7 @@ def frozen(array: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class HeadModel:
-    """Scalp electrodes, sources in the brain, and the gain between them.
+    """Scalp electrodes or MEG sensors, sources, and the gain between them.
 
     Make one with `template`, `from_freesurfer` or `from_forward`. Coordinates are
     metres in the MRI's surface RAS, which for the template is MNI305.
@@ -147,7 +148,7 @@ class HeadModel:
     def from_forward(
         cls, forward: mne.Forward, *, subjects_dir: str | PathLike | None = None
     ) -> HeadModel:
-        """Take the EEG channels of a forward solution that you made with MNE.
+        """Take the EEG and MEG channels of a forward solution that you made with MNE.
 
         Parameters
         ----------
@@ -177,6 +178,8 @@ class HeadModel:
                 "again with mne.make_forward_solution()."
             )
         names, skipped = scalp_channels(forward["info"])
+        names = meg_channels(forward["info"]) + names
+        skipped = {name: why for name, why in skipped.items() if name not in names}
         require_enough(names, skipped)
         forward = mne.pick_channels_forward(forward, names, verbose="error")
         forward = mne.convert_forward_solution(forward, copy=False, verbose="error")
@@ -202,7 +205,7 @@ class HeadModel:
 
     @property
     def ch_names(self) -> list[str]:
-        """The electrodes, in the order of the rows of `gain`."""
+        """The channels, in the order of the rows of `gain`."""
         return list(self.forward.ch_names)
 
     @property
@@ -213,6 +216,8 @@ class HeadModel:
     @property
     def info(self) -> mne.Info:
         """A new Info with the electrode positions in force, in the head frame."""
+        if self._is_meg.any():
+            return sensor_info(self.forward)
         places = {c["ch_name"]: c["loc"][:3] for c in self.forward["info"]["chs"]}
         return electrode_info(places, template_fiducials() if self.is_template else {})
 
@@ -225,7 +230,10 @@ class HeadModel:
 
     @cached_property
     def gain(self) -> np.ndarray:
-        """V/(A m) along x, y and z: shape (n_channels, n_sources, 3), unreferenced."""
+        """V/(A m) along x, y and z: shape (n_channels, n_sources, 3), unreferenced.
+
+        MEG rows have teslas, or teslas a metre, in place of volts.
+        """
         gain = self.forward["sol"]["data"].reshape(len(self.ch_names), -1, 3)
         return frozen(gain @ self._to_mri[:3, :3].T)
 
@@ -255,6 +263,23 @@ class HeadModel:
         corners = self._owners[self._cortex.triangles]
         distinct = (corners != np.roll(corners, 1, axis=1)).all(axis=1)
         return frozen(corners[distinct & (corners >= 0).all(axis=1)])
+
+    @cached_property
+    def _vector_areas(self) -> np.ndarray | None:
+        """Area times outward normal, summed over each source's piece of cortex."""
+        if self._cortex is None:
+            return None
+        normals = np.vstack([space["nn"] for space in self.forward["src"]])
+        parts = unit(normals @ self._to_mri[:3, :3].T)
+        parts *= self._cortex.vertex_areas()[:, None]
+        owned, total = self._owners >= 0, np.zeros(self.positions.shape)
+        np.add.at(total, self._owners[owned], parts[owned])
+        return frozen(total)
+
+    @cached_property
+    def _is_meg(self) -> np.ndarray:
+        """Which rows of `gain` are MEG sensors."""
+        return np.isin(self.ch_names, meg_channels(self.forward["info"]))
 
     @cached_property
     def _to_mri(self) -> np.ndarray:
@@ -297,8 +322,11 @@ class HeadModel:
 
     def _require_cover(self, rows: Sequence[int]) -> None:
         """Refuse a choice of electrodes that leaves a whole side of the head bare."""
+        if self._is_meg[rows].any():
+            return  # A part of the helmet is a usual choice, and needs no reference.
         points = np.array([c["loc"][:3] for c in self.forward["info"]["chs"]])
-        require_cover(points[rows], (points.min(axis=0) + points.max(axis=0)) / 2)
+        cap = points[~self._is_meg]
+        require_cover(points[rows], (cap.min(axis=0) + cap.max(axis=0)) / 2)
 
     def _has_sources_of(self, other: HeadModel) -> bool:
         """Tell whether both have the same sources, whatever their electrodes."""
@@ -307,8 +335,11 @@ class HeadModel:
 
     def __repr__(self) -> str:
         anatomy = "template" if self.is_template else self.subject or "unnamed subject"
+        sensors = f"{np.sum(~self._is_meg)} electrodes"
+        if self._is_meg.any():
+            sensors += f" and {self._is_meg.sum()} MEG sensors"
         return (
-            f"<HeadModel | {anatomy}, {len(self.ch_names)} electrodes "
+            f"<HeadModel | {anatomy}, {sensors} "
             f"({len(self.skipped)} channels skipped), {len(self.positions)} "
             f"{self.forward['src'].kind} sources>"
         )

@@ -1,7 +1,7 @@
 """One solver on one head, set up once and applied to many data sets."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from numbers import Integral
 from typing import Any
 
@@ -11,7 +11,7 @@ import numpy as np
 from .._messages import Notes, listing, progress_bar
 from ..anatomy import HeadModel
 from ..anatomy._channels import require_enough
-from ..plugin import Inverse, InverseSolution, get_registry
+from ..plugin import Inverse, InverseProblem, InverseSolution, get_registry
 from ..results import Provenance, SourceMap
 from ._problem import faults_of_noise, pose, usable_channels
 from ._solver import Solver
@@ -56,9 +56,10 @@ class Imager:
             )
         self._method = get_registry().get(Inverse, method)
         self._params = self._method.make_params(params)
-        self._names, self._skipped = usable_channels(info, head)
+        self._names, self._skipped = usable_channels(info, head, meg=True)
         self._info, self._head, self._noise_cov = info, head, noise_cov
-        self._solvers: dict[tuple[str, ...], Solver] = {}
+        self._problems: dict[tuple[str, ...], InverseProblem] = {}
+        self._last: tuple[object, Solver] | None = None
 
     def maps(self, stack: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Image each data set alone, pooling its power over time.
@@ -75,7 +76,7 @@ class Imager:
         """
         tally = _Tally(self._info, self._names)
         sets = np.array([tally.add(data) for data in stack])
-        solver, keep, _ = self._solver_for(tally)
+        solver, keep, _ = self._solver_for(tally, tally.moment())
         solutions = solver.solve_each(sets[:, keep])
         pairs = [(s.values, s.values > s.threshold) for s in solutions]
         values, extents = map(np.array, zip(*pairs, strict=True))
@@ -89,6 +90,7 @@ class Imager:
         n_resamples: int = 0,
         random_state: int | np.random.Generator | None = 0,
         window: np.ndarray | slice = slice(None),
+        nave: float = 1,
         record: Mapping[str, Any] | None = None,
     ) -> SourceMap:
         """Image events together, and resample them for confidence.
@@ -106,6 +108,8 @@ class Imager:
             The seed of the draws.
         window : ndarray of bool | slice
             The samples of each event to use.
+        nave : float
+            How many trials each event is already the average of.
         record : dict | None
             More parameters for the provenance.
 
@@ -119,21 +123,25 @@ class Imager:
             data = tally.add(event, window)
             if average or n_resamples:
                 kept.append(data)
-        solver, keep, faults = self._solver_for(tally)
+        moment, n_samples = tally.moment(), tally.n_samples
+        if average:
+            mean = np.mean(kept, axis=0)
+            n_samples, nave = mean.shape[1], nave * len(kept)
+            moment = mean @ mean.T / n_samples
+        solver, keep, faults = self._solver_for(tally, nave * moment)
         kept = [data[keep] for data in kept]
         notes = Notes()
         if faults:
             notes.warn(f"Left out: {listing(f'{n} ({w})' for n, w in faults.items())}.")
         if len(keep) < 32:
             notes.info(f"With only {len(keep)} channels, the localization is coarse.")
+        kinds = self._info.get_channel_types([self._names[i] for i in keep], True)
+        if len(kinds) > 1 and self._noise_cov is None:
+            notes.info(f"Without noise_cov, {listing(kinds)} are weighed equally.")
         if n_resamples:
             _require_events(len(kept), notes)
 
-        if average:
-            (solution,) = solver.solve_each(np.mean(kept, axis=0)[None])
-        else:
-            moment = tally.total[np.ix_(keep, keep)] / tally.n_samples
-            solution = solver.solve(moment, tally.n_samples)
+        solution = solver.solve(moment[np.ix_(keep, keep)], n_samples)
         for note in solution.notes:
             notes.info(note)
         given = {"noise_cov": self._noise_cov is not None, **(record or {})}
@@ -159,20 +167,32 @@ class Imager:
             notes=tuple(notes),
         )
 
-    def _solver_for(self, tally: "_Tally") -> tuple[Solver, list[int], dict[str, str]]:
-        """Give the solver for the sound channels, their indices, and the others."""
-        if not tally.n_samples:
-            raise ValueError("There are no epochs to localize. See epochs.drop_log.")
+    def _solver_for(
+        self, tally: "_Tally", against_noise: np.ndarray
+    ) -> tuple[Solver, list[int], dict[str, str]]:
+        """Give the solver for the sound channels, their indices, and the others.
+
+        The SNR is read from a second moment that is scaled to a single trial.
+        """
         faults = tally.faults()
         if self._noise_cov is not None:
             faults = faults_of_noise(self._noise_cov, self._names) | faults
         keep = [i for i, name in enumerate(self._names) if name not in faults]
-        names = [self._names[index] for index in keep]
-        if tuple(names) not in self._solvers:
+        names = tuple(self._names[index] for index in keep)
+        if names not in self._problems:
             require_enough(names, self._skipped | faults)
-            problem = pose(self._head, names, self._info["projs"], self._noise_cov)
-            self._solvers[tuple(names)] = Solver(self._method, self._params, problem)
-        return self._solvers[tuple(names)], keep, faults
+            self._problems[names] = pose(
+                self._head, list(names), self._info["projs"], self._noise_cov
+            )
+        problem, snr = self._problems[names], None
+        if problem.noise_known:
+            white = problem.whitener
+            power = np.sum(white @ against_noise[np.ix_(keep, keep)] * white)
+            snr = float(f"{np.sqrt(abs(power) / len(white)):.2g}")
+        if self._last is None or self._last[0] != (names, snr):
+            solver = Solver(self._method, self._params, replace(problem, snr=snr))
+            self._last = (names, snr), solver
+        return self._last[1], keep, faults
 
     def _summarise(
         self, draws: Iterable[InverseSolution], n_draws: int
@@ -258,6 +278,12 @@ class _Tally:
         self.total += data @ data.T
         self.n_samples += data.shape[1]
         return data
+
+    def moment(self) -> np.ndarray:
+        """Give the mean of ``x @ x.T``."""
+        if not self.n_samples:
+            raise ValueError("There are no epochs to localize. See epochs.drop_log.")
+        return self.total / self.n_samples
 
     def faults(self) -> dict[str, str]:
         """List the faulty channels. One sample, or one map held, is not flat."""

@@ -27,19 +27,20 @@ def localize(
     verbose: bool | str | int | None = None,
     **params: Any,
 ) -> SourceMap:
-    """Image the sources of scalp EEG, pooling power over time and epochs.
+    """Image the sources of scalp EEG or MEG, pooling power over time and epochs.
 
     Parameters
     ----------
     inst : mne.Evoked | mne.Epochs
-        Referential EEG, filtered or corrected to a baseline: an offset is imaged like
-        any other signal. The average reference and all projectors are applied.
+        Referential EEG, MEG or both, filtered or corrected to a baseline: an offset is
+        imaged like any other signal. The average reference and all projectors are
+        applied.
     head : HeadModel
         The model. Electrode positions come from it and not from ``inst``.
     method : str
         An inverse method from `list_methods`.
     noise_cov : mne.Covariance | None
-        The noise. None takes it as white and equal on all channels.
+        The noise. None takes it as white and equal on all channels of a type.
     tmin, tmax : float | None
         The first and last time to use, in seconds. None is no limit.
     n_resamples : int
@@ -82,5 +83,6 @@ def localize(
         window=window,
         n_resamples=n_resamples,
         random_state=random_state,
+        nave=inst.nave if isinstance(inst, mne.Evoked) else 1,
         record={"tmin": tmin, "tmax": tmax},
     )

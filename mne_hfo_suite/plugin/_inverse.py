@@ -20,7 +20,8 @@ class InverseProblem:
 
     Multiply `gain` and `data` by `whitener` before use. That applies the average
     reference and the projectors too, and leaves a problem of full rank in white noise.
-    Coordinates are metres in surface RAS.
+    Coordinates are metres in surface RAS. MEG rows have teslas, or teslas a metre, in
+    place of volts.
 
     Attributes
     ----------
@@ -37,12 +38,19 @@ class InverseProblem:
     noise_known : bool
         False if the user gave no noise covariance. The noise is then taken as white,
         and its level is arbitrary.
+    snr : float | None
+        The root mean square of the whitened data, allowing for the number of trials
+        averaged; about 1 for noise alone. It is rounded, and None if the noise is not
+        known.
     positions : ndarray, shape (n_sources, 3)
         Where the sources are.
     normals : ndarray, shape (n_sources, 3) | None
         Outward unit normals of the cortex; None in a volume.
     areas : ndarray, shape (n_sources,)
         Square metres of cortex for each source; equal weights in a volume.
+    vector_areas : ndarray, shape (n_sources, 3) | None
+        Area times normal, summed over that cortex at full resolution: the dipole that
+        a current density of 1 gives there. None in a volume.
     triangles : ndarray of int, shape (n_triangles, 3) | None
         The mesh of the sources; None in a volume.
     is_template : bool
@@ -57,9 +65,11 @@ class InverseProblem:
     n_samples: int
     whitener: np.ndarray
     noise_known: bool
+    snr: float | None = None
     positions: np.ndarray
     normals: np.ndarray | None
     areas: np.ndarray
+    vector_areas: np.ndarray | None
     triangles: np.ndarray | None
     is_template: bool
     forward: mne.Forward

@@ -179,7 +179,9 @@ class SourceMap(SourceReports, Result):
             "peak": f"({x:.0f}, {y:.0f}, {z:.0f}) mm, {frame}",
             "extent": extent,
             "head": "template" if self.head.is_template else self.head.subject or "own",
-            "electrodes": str(len(self.ch_names)),
+            "channels" if self.head._is_meg.any() else "electrodes": str(
+                len(self.ch_names)
+            ),
         }
         if self.radius is not None:
             rows["90% radius"] = f"{self.radius * 1e3:.0f} mm round the peak"

@@ -94,7 +94,7 @@ def cortical_patch(
     field = np.cos(positions @ rng.normal(0, 90, (3, 12)) + rng.uniform(0, 7, 12))
     cost = np.exp(0.6 * field.sum(axis=1) / np.sqrt(6))
     sides = np.sort(head.triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2))
-    a, b = np.unique(sides, axis=0).T
+    a, b = np.divmod(np.unique(sides @ [len(positions), 1]), len(positions))
     length = np.linalg.norm(positions[a] - positions[b], axis=1) * (cost[a] + cost[b])
     graph = sparse.csr_array((length, (a, b)), shape=(len(positions),) * 2)
     seed = KDTree(positions).query(centre)[1]
