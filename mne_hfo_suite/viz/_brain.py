@@ -75,8 +75,8 @@ def plot_maps(
 ) -> pv.Plotter:
     """Draw source maps side by side, in 3D views that turn together.
 
-    The large views face the first map's peak. Beneath each are the opposite side and
-    the view from above or below, so that a second focus is seen too.
+    The large views face the first map's peak. Beneath each are the other hemisphere
+    and the view from above or below, so that a second focus is seen too.
 
     Parameters
     ----------
@@ -119,7 +119,8 @@ def plot_maps(
     places = [(0.5 + (30 + edge - edges[-1] / 2) / width, 0.3) for edge in edges[:-1]]
     view.add_legend(plotter, first.legend, places)
 
-    left = first.facing[0] < 0
+    # A small view shows the hemisphere that the large one does not.
+    left = first.in_the_way == SIDES[1] if first.in_the_way else first.facing[0] < 0
     opposite = np.array([1.0 if left else -1.0, 0, 0])
     axial, axial_name = _axial(first)
     linked = []

@@ -204,10 +204,12 @@ def write(
     text = str(text).replace("$", r"\$").replace("|", "\N{DIVIDES}")
     actor = plotter.add_text(
         text,
-        position=(where[0] + 2e-4, where[1] + 2e-4),  # On a pixel's edge, it smears.
+        position=where,
         font_size=size,
         color=colour,
         viewport=True,
         font_file=_FONT,
     )
     actor.prop.justification_horizontal = align
+    # A background adds a margin, without which the letters' tops can smear beneath.
+    actor.prop.background_color, actor.prop.background_opacity = "white", 0.01
