@@ -74,7 +74,7 @@ def _scalp(picture: Path) -> None:
     foci = np.array([[-58, -12, -18], [42, 8, 44]]) / 1e3
     sim = simulate.scalp(foci=foci)
     head = HeadModel.template(sim.raw.info)
-    study = sim.raw.hfo.image(head)
+    study = sim.raw.hfo.image(head, method="patch")
     found = study.events.to_data_frame().query("kind == 'phfo'")
     score = _score(found, sim.events.query("kind == 'ripple'"), by_channel=False)
     print(f"   {len(study.spikes)} spikes; pHFOs: {score}")
@@ -92,7 +92,7 @@ def _scalp(picture: Path) -> None:
             "overlap": scores["overlap"],
         }
     )
-    print("   against the simulated resection:")
+    print("   patch maps against the simulated resection:")
     for line in table.rename_axis(None).round(2).to_string().splitlines():
         print("    ", line)
     viz.save_source_picture(
