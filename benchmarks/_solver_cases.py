@@ -5,6 +5,7 @@ has the template's folds, with four times the sources, another skull and electro
 moved 3 mm. On "wrong" anatomy it is another person's head.
 """
 
+import argparse
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
@@ -19,7 +20,7 @@ import mne_hfo_suite as mhs
 from mne_hfo_suite.imaging._imager import Imager
 from mne_hfo_suite.simulate._heads import CAP, cortical_patch
 
-from ._common import DATA
+from ._common import DATA, machine, show
 
 _SPARSE = (
     "Fp1 Fp2 F9 F7 F3 Fz F4 F8 F10 FC5 FC1 FC2 FC6 T7 C3 Cz C4 T8 TP9 CP5 CP1 CP2 CP6 "
@@ -174,3 +175,31 @@ def score(
             row |= {"radius": 1e3 * source.radius, "held": float(miss <= source.radius)}
         rows.append(row)
     return pd.DataFrame(rows)
+
+
+def compare(
+    conditions: dict[str, Condition], methods: tuple[str, ...], description: str | None
+) -> dict[tuple[str, str], pd.DataFrame]:
+    """Read the command line, score the methods, and print the medians."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--patches", type=int, default=100)
+    parser.add_argument("--seed", type=int, default=1000)
+    args = parser.parse_args()
+    mne.set_log_level("error")
+    print(machine())
+    scores = {}
+    for name, condition in conditions.items():
+        simulated = list(cases(condition, args.patches, args.seed))
+        for method in methods:
+            scores[name, method] = score(method, condition, simulated)
+    show(f"Medians of {args.patches} simulated cases", medians(scores))
+    return scores
+
+
+def medians(scores: dict[tuple[str, str], pd.DataFrame]) -> pd.DataFrame:
+    """Give a row for each table: its medians, and the share that the radius held."""
+    rows = {key: table.median() for key, table in scores.items()}
+    for key, table in scores.items():
+        if "held" in table:
+            rows[key]["held"] = table["held"].mean()
+    return pd.DataFrame(rows).T.drop(columns="depth")

@@ -1,4 +1,4 @@
-"""MEG sensors: which they are, and whether they are where a forward solution has them."""
+"""MEG sensors, and whether they are where a forward solution has them."""
 
 from collections.abc import Mapping
 

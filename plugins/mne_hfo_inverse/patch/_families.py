@@ -5,13 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.spatial.distance import cdist
-from scipy.special import log_softmax, logsumexp, ndtr, softmax
+from scipy.special import logsumexp, ndtr, softmax
 
 from ._model import Model
 
 _SHAPE_ERROR = 0.7  # variance of a source's current, relative to its patch's mean
 _FOLD_REACH = 0.01  # m, SD along each axis of the dipoles that stand for unknown folds
-_VISIBILITY = 1.0
 _MOST_KEPT = 300
 
 
@@ -36,7 +35,6 @@ class Family(ABC):
 
     def __init__(self, model: Model, centres: np.ndarray) -> None:
         self.model, self.centres = model, centres
-        self.prior = np.full(len(centres), -np.log(len(centres)))
 
     @abstractmethod
     def membership(self, belief: Belief) -> np.ndarray:
@@ -58,15 +56,15 @@ class Family(ABC):
         self, among: np.ndarray, pattern: np.ndarray, white: np.ndarray
     ) -> Belief:
         """Weigh candidates, whose moments have unit variance, in whitened errors."""
-        target, prior = white @ pattern, self.prior[among]
+        target = white @ pattern
         gains, moments, fields = self._fit(among, target, white)
         scores = (gains - target @ target) / 2
-        evidence = logsumexp(scores + prior)
-        surprise = softmax(scores + prior) @ scores - evidence
+        evidence = logsumexp(scores) - np.log(len(self.centres))
+        surprise = softmax(scores) @ scores - evidence
         # A systematic sample keeps the posterior's tails, as a cut would not.
         marks = (np.arange(_MOST_KEPT) + 0.5) / _MOST_KEPT
         order = np.argsort(-scores)
-        shares = softmax(scores / self.temperature + prior)[order].cumsum()
+        shares = softmax(scores / self.temperature)[order].cumsum()
         kept, counts = np.unique(order[shares.searchsorted(marks)], return_counts=True)
         fits = np.einsum("pk,pkr->pr", moments[kept], fields[kept])
         return Belief(
@@ -113,12 +111,6 @@ class WrongFolds(RightFolds):
     """The patient's cortex lies only roughly where the model's does, and faces so."""
 
     fold_error, blur, temperature = 0.8, 0.005, 2.0
-
-    def __init__(self, model: Model) -> None:
-        super().__init__(model)
-        # Errors pull a fit deep, where fields are smooth. Against that stands that a
-        # patch with a strong field is the likelier to have been seen at all.
-        self.prior = log_softmax(_VISIBILITY * np.log(model.strengths, dtype=float))
 
     def membership(self, belief: Belief) -> np.ndarray:
         return self.model.smoother @ super().membership(belief)

@@ -6,7 +6,9 @@ from scipy.special import chndtr
 
 from ._fit import Account
 
-_FAINTEST = 0.4  # of the peak's probability; a vague map would else take in whole lobes
+_FAINTEST = (
+    1 / 3
+)  # of the peak's probability; a vague map would else take in whole lobes
 
 
 def membership(account: Account) -> np.ndarray:
