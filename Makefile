@@ -16,7 +16,7 @@ lint: $(VENV)/installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-benchmarks: $(VENV)/installed
+benchmarks: $(VENV)/installed .venv-peers/installed
 	$(BIN)/python -m benchmarks
 
 $(VENV)/installed: pyproject.toml
@@ -24,4 +24,11 @@ $(VENV)/installed: pyproject.toml
 		{ echo "Python 3.11 or newer is needed: make PYTHON=python3.11"; exit 1; }
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	touch $@
+
+# The packages that the benchmarks compare with need older libraries than ours.
+.venv-peers/installed:
+	$(PYTHON) -m venv .venv-peers
+	.venv-peers/bin/python -m pip install --quiet \
+		mne-hfo==0.2 scikit-learn==1.6.1 epycom==0.3 brainmaze-eeg==3.1.0
 	touch $@

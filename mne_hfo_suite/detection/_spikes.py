@@ -69,7 +69,7 @@ def _from_detections(
     events: Detections, reader: Reader
 ) -> tuple[np.ndarray, np.ndarray]:
     events._check_recording(reader.clock)
-    table = events.to_data_frame()
+    table = events.to_data_frame(redacted=False)
     is_spike = table["kind"].str.contains("spike").to_numpy(bool)
     if len(table) and not is_spike.any():
         raise ValueError(

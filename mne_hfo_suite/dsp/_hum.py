@@ -108,7 +108,7 @@ def _sums(values: np.ndarray, reach: int) -> np.ndarray:
 def _follow(values: np.ndarray, pieces: np.ndarray, step: complex) -> bool:
     """Replace one harmonic's frames by their steady part; tell if there is one."""
     count = len(values)
-    # Frames two apart do not overlap, so only a steady line turns steadily between them.
+    # Frames two apart do not overlap, so only a line turns steadily between them.
     turns, pairs = np.zeros(count, np.complex128), np.zeros(count)
     back = np.conj(step * step)
     for first, last in pieces:

@@ -9,12 +9,11 @@ from mne_hfo_suite.plugin import Detector, Signal, hookimpl, param
 
 from ._fit import Fits, make_fitter
 from ._plane import Sheet, background, make_tiles
+from ._score import judge, recheck, threshold_for
 
 _SCREEN = 0.62  # share of the threshold that a peak needs to be fitted
 _HALF_LENGTH = 2.2  # SDs of the fitted envelope either side of an event's centre
 _BELOW = 0.9  # an island centred this far under the band still reaches into it
-_CALM_SEA = 1.45  # power at the other frequencies, over the background's
-_SHORTEST, _LONGEST = 1.38, 3.0  # SDs of an envelope, in cycles, that cost nothing
 
 
 @dataclass(frozen=True)
@@ -22,7 +21,7 @@ class Params:
     """Parameters of ``island``."""
 
     false_alarms: float = param(
-        0.2, "Events a minute and channel on Gaussian noise.", above=0, at_most=10
+        0.4, "Events a minute and channel on Gaussian noise.", above=0, at_most=10
     )
     min_cycles: float = param(
         4.8, "Fewest cycles in an event; a filtered spike has 3 to 4.5.", at_least=0
@@ -36,7 +35,7 @@ def find(signal: Signal, params: Params) -> dict[str, np.ndarray]:
     if sfreq > 6 * high:
         data, sfreq = dsp.downsample(data, sfreq, 4 * high, keep=1.7 * high)
     spans = np.rint(signal.spans * sfreq / signal.sfreq).astype(int)
-    threshold = _threshold(params.false_alarms, signal.band)
+    threshold = threshold_for(params.false_alarms, signal.band)
     found = []
     for row in data:
         if signal.line_freq is not None:
@@ -55,12 +54,6 @@ def find(signal: Signal, params: Params) -> dict[str, np.ndarray]:
         "amplitude": fits.amplitude,
         "score": fits.score,
     }
-
-
-def _threshold(false_alarms: float, band: tuple[float, float]) -> float:
-    """Give the score that noise passes so often; benchmarks/island_noise.py checks it."""
-    chances = (band[1] ** 0.7 - band[0] ** 0.7) * 700
-    return float(np.log(chances / false_alarms) / 0.88)
 
 
 def _islands(
@@ -82,18 +75,8 @@ def _islands(
     sample, index, level = map(np.concatenate, zip(*peaks, strict=True))
     fits = make_fitter(tuple(freqs), sfreq).fit(row, sample, index, level, spectrum)
     inside = (fits.frequency >= _BELOW * band[0]) & (fits.frequency <= band[1])
-    fits = fits.where(inside & (fits.score >= threshold - 1))
-
-    # An island needs calm water round it, and must outlast a transient's ringing.
-    total, count = np.sum([s.sea(fits.centre, fits.frequency) for s in sheets], axis=0)
-    cycles = fits.sigma * fits.frequency
-    score = fits.score / np.maximum(total / np.maximum(count, 1) / _CALM_SEA, 1) ** 1.2
-    score *= np.minimum(cycles / _SHORTEST, 1) ** 2
-    # Noise has more chances at high frequencies, and among envelopes longer than usual.
-    score -= 0.35 * np.log(fits.frequency / 200) + 1.5 * np.log(
-        np.maximum(cycles / _LONGEST, 1)
-    )
-    return fits._replace(score=score).where(score >= threshold)
+    fits = judge(fits.where(inside), sheets, threshold)
+    return recheck(fits, row, sfreq, spans, threshold)
 
 
 def _whole(fits: Fits, spans: np.ndarray) -> np.ndarray:
@@ -106,7 +89,7 @@ def _whole(fits: Fits, spans: np.ndarray) -> np.ndarray:
 def _distinct(fits: Fits) -> Fits:
     """Of fits that overlap in time and frequency, keep the best."""
     fits = fits.where(np.argsort(fits.centre, kind="stable"))
-    score, centre, sigma, frequency, _ = fits
+    score, centre, sigma, frequency = fits[:4]
     first, last = np.searchsorted(centre, [centre - 0.4, centre + 0.4])
     keep = last - first == 1
     crowded = np.flatnonzero(~keep)

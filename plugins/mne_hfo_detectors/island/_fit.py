@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ._hill import LENGTH, SHIFTS, SIGMAS, climb
+from ._hill import LENGTH, REACH, SHIFTS, SIGMAS, climb
 from ._plane import kernel
 
 _TAPS = 3.5  # cycles either side, of the filter that cuts out the wide band
@@ -25,6 +25,7 @@ class Fits(NamedTuple):
     sigma: np.ndarray
     frequency: np.ndarray
     amplitude: np.ndarray
+    unrest: np.ndarray  # the noise round it, over the background's
 
     def where(self, which: np.ndarray) -> "Fits":
         """Select some."""
@@ -76,7 +77,7 @@ class Fitter:
         own = self._freqs[:, None]
         gains = (self._gains * whitening(own * _GRID, own)).astype(np.float32)
         taps = np.einsum("fptg,fg->fpt", self._waves, gains)
-        score, centre, sigma, shift, height = _fit_all(
+        score, centre, sigma, shift, height, unrest = _fit_all(
             row,
             sample,
             index,
@@ -86,6 +87,7 @@ class Fitter:
             self._steps,
             self._turns,
             self._widths,
+            self._needles(taps),
         )
         step, own = self._steps[index], self._freqs[index]
         shift = np.interp(shift, np.arange(len(SHIFTS)), SHIFTS)
@@ -96,7 +98,22 @@ class Fitter:
             np.interp(sigma, np.arange(len(SIGMAS)), SIGMAS) * step / self._sfreq,
             frequency,
             2 * height / whitening(frequency, own) / np.sqrt(step),
+            unrest,
         )
+
+    def _needles(self, taps: np.ndarray) -> np.ndarray:
+        """Give the projections on what a transient of two cycles leaves in each band."""
+        lag = np.arange(-2, 3) - np.arange(-REACH, REACH + 1)[:, None]
+        at = lag * self._steps[:, None, None]
+        halves = self._halves[:, None, None]
+        rows = np.arange(len(taps))[:, None, None]
+        values = (taps[:, 0] + 1j * taps[:, 1])[
+            rows, np.clip(at + halves, 0, 2 * halves)
+        ]
+        turn = (self._turns[:, 0] + 1j * self._turns[:, 1])[:, : len(lag), None]
+        basis = np.linalg.qr(values * (np.abs(at) <= halves) * turn)[0]
+        projection = basis @ basis.conj().swapaxes(1, 2)
+        return np.stack([projection.real, projection.imag], axis=1).astype(np.float32)
 
 
 make_fitter = lru_cache(maxsize=8)(Fitter)
@@ -130,9 +147,10 @@ def _fit_all(
     steps: np.ndarray,
     turns: np.ndarray,
     widths: np.ndarray,
+    needles: np.ndarray,
 ) -> np.ndarray:
-    out = np.zeros((len(sample), 5))
-    z, work = np.empty((2, LENGTH), np.float32), np.empty((5, LENGTH), np.float32)
+    out = np.zeros((len(sample), 6))
+    z, work = np.empty((2, LENGTH), np.float32), np.empty((7, LENGTH), np.float32)
     for k in range(len(sample)):
         i = index[k]
         real, imaginary, turn, step = taps[i, 0], taps[i, 1], turns[i], steps[i]
@@ -149,6 +167,6 @@ def _fit_all(
                 b += row[start + n] * imaginary[n]
             z[0, t] = scale * (a * turn[0, t] - b * turn[1, t])
             z[1, t] = scale * (a * turn[1, t] + b * turn[0, t])
-        climb(z, np.float32(widths[i]), work, out[k])
+        climb(z, np.float32(widths[i]), needles[i], work, out[k])
         out[k, 4] /= scale
     return out.T

@@ -18,7 +18,6 @@ _LEVEL_BLOCKS = 11  # over which the background's level is followed
 _CENSOR = 3.0
 _RAISED = 1.5
 _SEA = 0.06  # seconds either side of an event
-_OWN = 0.25  # natural logarithm of the frequency ratio that counts as an event's own
 _HIGHEST_SEA = 4.0  # so that a spike's few cells do not outweigh the rest
 
 kernel = numba.njit(
@@ -130,12 +129,20 @@ class Sheet:
         sample = frame * self._tile.hop + self._tile.middle
         return sample, index, self.level[frame // self._block]
 
-    def sea(self, time: np.ndarray, frequency: np.ndarray) -> np.ndarray:
-        """Sum and count the cells round events, at frequencies other than their own."""
+    def sea(self, time: np.ndarray, own: np.ndarray) -> np.ndarray:
+        """Sum and count the cells round events, outside their own (low, high) hertz."""
         frame = (time * self._sfreq - self._tile.middle) / self._tile.hop
-        other = np.abs(np.log(self._tile.freqs / frequency[:, None])) > _OWN
+        other = (self._tile.freqs < own[:, :1]) | (self._tile.freqs > own[:, 1:])
         reach = _SEA * self._sfreq / self._tile.hop
         return _sea(self.power, self.level, self._block, frame, reach, other)
+
+    def highest(self, time: np.ndarray, band: np.ndarray) -> np.ndarray:
+        """Give the largest power at events' times, within (low, high) hertz."""
+        frame = (time * self._sfreq - self._tile.middle) / self._tile.hop
+        frame = np.clip(frame.astype(int), 0, len(self.power) - 2)
+        power = np.maximum(self.power[frame], self.power[frame + 1])
+        inside = (self._tile.freqs >= band[:, :1]) & (self._tile.freqs <= band[:, 1:])
+        return np.max(power * inside, axis=1) / self.level[frame // self._block]
 
 
 def _level(sums: np.ndarray, fallback: np.ndarray | float = 1.0) -> np.ndarray:

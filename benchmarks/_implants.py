@@ -1,0 +1,62 @@
+"""Simulated channels with real spectra, and the scoring of detections on them."""
+
+from functools import cache
+
+import mne
+import numpy as np
+import pandas as pd
+from scipy import ndimage, signal
+
+import mne_hfo_suite as mhs
+
+from ._common import DATA
+
+SNRS = (0, 5, 10, 15)
+
+
+@cache
+def real_spectra() -> tuple[np.ndarray, np.ndarray]:
+    """Give the smoothed spectra of the Zurich recording's neighbouring contacts."""
+    path = next((DATA / "ieeg/zurich-bids").rglob("*.vhdr"))
+    raw = mne.io.read_raw(path, verbose="error")
+    shafts = np.array([name.rstrip("0123456789") for name in raw.ch_names])
+    pairs = np.diff(raw.get_data(), axis=0)[shafts[1:] == shafts[:-1]]
+    freqs, power = signal.welch(pairs, 2000, nperseg=500, average="median")
+    smooth = np.exp(ndimage.median_filter(np.log(power), (1, 9), mode="nearest"))
+    return freqs, np.where(freqs > 20, smooth, power)
+
+
+def implant(seed: int, snr: float, **options: object) -> mhs.simulate.ImplantSimulation:
+    """Simulate 8 channels for 2 min, each with 24 HFOs and 36 decoys."""
+    freqs, power = real_spectra()
+    return mhs.simulate.intracranial(
+        **{
+            "shafts": ["A"],
+            "n_contacts": 8,
+            "soz": [f"A{n + 1}" for n in range(8)],
+            "hfo_rate": 12,
+            "spike_rate": 8,
+            "artifact_rate": 10,
+            "snr": snr,
+            "line_freq": (50.0, 60.0)[seed % 2],
+            "spectra": (freqs, np.random.default_rng(seed).permutation(power)),
+            "random_state": seed * 100 + int(snr),
+            **options,
+        }
+    )
+
+
+def tally(found: pd.DataFrame, events: pd.DataFrame) -> np.ndarray:
+    """Count hits, detections and true HFOs. A second detection of one HFO is false."""
+    truth = events[events["kind"].isin(["ripple", "fast_ripple"])]
+    start, stop = (
+        found["onset"].to_numpy(),
+        (found["onset"] + found["duration"]).to_numpy(),
+    )
+    meets = (
+        (found["channel"].to_numpy()[:, None] == truth["channel"].to_numpy())
+        & (start[:, None] < (truth["onset"] + truth["duration"]).to_numpy())
+        & (stop[:, None] > truth["onset"].to_numpy())
+    )
+    hits = min(meets.any(axis=0).sum(), meets.any(axis=1).sum())
+    return np.array([hits, len(found), len(truth)])
