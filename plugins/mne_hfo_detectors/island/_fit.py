@@ -102,7 +102,7 @@ class Fitter:
         )
 
     def _needles(self, taps: np.ndarray) -> np.ndarray:
-        """Give the projections on what a transient of two cycles leaves in each band."""
+        """Give the projections on what two cycles of anything leave in each band."""
         lag = np.arange(-2, 3) - np.arange(-REACH, REACH + 1)[:, None]
         at = lag * self._steps[:, None, None]
         halves = self._halves[:, None, None]

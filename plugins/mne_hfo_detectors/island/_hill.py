@@ -1,9 +1,9 @@
 """Finding the Gaussian hill that best explains a short complex signal.
 
 The fit is by weighted least squares. Where it leaves more than the background
-unexplained, that is taken for the noise at that moment. So a small needle is weighted out,
-and the oscillation beside it still counts; and in muscle, the noise is as high as any
-hill. A large needle is subtracted with its ringing.
+unexplained, that is taken for the noise at that moment. So a small needle is weighted
+out, and the oscillation beside it still counts; and in muscle, the noise is as high as
+any hill. A large needle is subtracted with its ringing.
 
 Complex signals are pairs of float32 rows, real and imaginary, which vectorise.
 """
@@ -92,7 +92,7 @@ def _match(work: np.ndarray, place: np.ndarray) -> tuple[float, complex]:
         a += hill * (work[0, t] * cos - work[1, t] * sin)
         b += hill * (work[0, t] * sin + work[1, t] * cos)
         norm += hill * hill * work[2, t]
-    return (a * a + b * b) / norm, complex(a / norm, b / norm)
+    return float((a * a + b * b) / norm), complex(a / norm, b / norm)
 
 
 @kernel
@@ -139,7 +139,9 @@ def _weigh(
             level += around[t] * (misfit[t] if misfit[t] < cap else cap)
         level /= np.float32(0.9) * total
     # A raised level rests on few samples, so it is taken half as high again.
-    floor = np.float32(max(1.0, min(1 + 3 * (level - _CALM), 1.5 * level)))
+    floor = np.float32(
+        max(1.0, min(1 + 3 * (float(level) - _CALM), 1.5 * float(level)))
+    )
     for t in range(n):
         noise = misfit[t] * np.float32(1 / _CHANCE)
         weight = np.float32(1) / (noise if noise > floor else floor)

@@ -11,6 +11,7 @@ from ._plane import Sheet, kernel
 
 _RIDGE = 7.0  # power just above an event that shows it to lie on a ridge
 _OVER_RIDGE = 3.0
+_HIGH_RIDGE = 80.0
 _OWN = 1.28  # frequencies within this ratio are an event's own
 _CALM_SEA = 1.45  # power at the other frequencies, over the background's
 _SHORTEST, _LONGEST = 1.38, 3.0  # SDs of an envelope, in cycles, that cost nothing
@@ -48,8 +49,6 @@ def judge(fits: Fits, sheets: list[Sheet], threshold: float) -> Fits:
     cycles = fits.sigma * fits.frequency
     rough = np.maximum(sea(1 / _OWN, _OWN)[0] / _CALM_SEA, 1)
     score = fits.score / rough**1.2 * np.minimum(cycles / _SHORTEST, 1) ** 2
-    # The three corners of a spike make three good cycles, but show at all frequencies.
-    score[(rough > 1) & (cycles < _SHORTEST)] = 0
     # One hill fits a large, irregular ripple badly, and the misfit counts as noise.
     # Muscle and sharp transients would show an octave higher too.
     above, count = sea(0, 2)
@@ -63,7 +62,11 @@ def judge(fits: Fits, sheets: list[Sheet], threshold: float) -> Fits:
         )
         for r in ((0.88, 1.12), (1.3, 2))
     )
-    score[(upper > _RIDGE) & (own < _OVER_RIDGE * upper) & ~confined] = 0
+    # Its three corners even make three good cycles. But under a ridge so high that the
+    # fit has cut it out, a long hill is real.
+    least = np.where((rough > 1) & (cycles < _SHORTEST), 3, 1) * _OVER_RIDGE
+    cut_out = (upper > _HIGH_RIDGE) & (cycles > _SUSTAINED - 0.1)
+    score[(upper > _RIDGE) & (own < least * upper) & ~confined & ~cut_out] = 0
     # Noise has more chances at high frequencies, and among envelopes longer than usual.
     score -= 0.35 * np.log(fits.frequency / 200)
     score -= 1.5 * np.log(np.maximum(cycles / _LONGEST, 1))
