@@ -11,6 +11,7 @@ from ..plugin import Detector, Signal
 from ..recording._blocks import Averages, read_channels
 from ..recording._montage import Channel
 from ..recording._reader import FLAT, Reader
+from ..recording._scratch import Scratch
 from ..recording._spans import finite_spans, in_spans
 from ._columns import Columns, ContractError, complete
 from ._pieces import Layout
@@ -46,6 +47,8 @@ class Job:
     line_freq: float | None
     spikes: np.ndarray
     block_bytes: float
+    _block: Scratch = field(default_factory=Scratch, init=False)
+    _batch: Scratch = field(default_factory=Scratch, init=False)
 
     def extent(self, window: tuple[int, int]) -> tuple[int, int]:
         """Give the samples to read for a window."""
@@ -65,7 +68,7 @@ class Job:
         harvest = Harvest()
         waiting: dict[bytes, tuple[Layout, dict[str, np.ndarray]]] = {}
         margin = max(self._samples(self.detector.margin), 1)
-        rows = read_channels(self.reader, channels, start, stop, averages)
+        rows = read_channels(self.reader, channels, start, stop, averages, self._block)
         for channel, row in zip(channels, rows, strict=True):
             spans = finite_spans(row, cuts)
             pieces = self._usable(spans, np.subtract(window, start))
@@ -139,7 +142,9 @@ class Job:
         spikes = self.spikes[in_spans(self.spikes, pieces)]
         spikes = spikes + shifts[np.searchsorted(pieces[:, 0], spikes, "right") - 1]
         signal = Signal(
-            data=layout.assemble(list(batch.values()), sfreq, self.line_freq),
+            data=layout.assemble(
+                list(batch.values()), sfreq, self.line_freq, self._batch
+            ),
             sfreq=sfreq,
             band=self.band,
             spans=layout.spans,

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..dsp._mains import mirror
+from ..recording._scratch import Scratch
 
 
 @dataclass(frozen=True)
@@ -35,10 +36,14 @@ class Layout:
         return int(self.spans[-1, 1]) + self.margin
 
     def assemble(
-        self, rows: Sequence[np.ndarray], sfreq: float, line_freq: float | None
+        self,
+        rows: Sequence[np.ndarray],
+        sfreq: float,
+        line_freq: float | None,
+        scratch: Scratch,
     ) -> np.ndarray:
         """Copy the pieces without their means, and fill the margins."""
-        data = np.empty((len(rows), self.length), np.float32)
+        data = scratch.take(len(rows), self.length)
         margin = self.margin
         for (start, stop), (first, last) in zip(self.pieces, self.spans, strict=True):
             piece = data[:, first:last]

@@ -10,7 +10,7 @@ from ._lanes import kernel, summing_kernel
 _HOP = 0.1  # seconds; frames are twice as long
 _DRIFT_FRAMES = 30  # either side, from which a harmonic's frequency is taken
 _LEVEL_FRAMES = 8  # either side, from which its amplitude and phase are
-_COHERENCE = 0.25  # noise gives about 0.15
+_COHERENCE = 0.3  # noise gives about 0.16
 
 
 def track_mains(
@@ -44,11 +44,11 @@ def track_mains(
     cleaned : ndarray of float32, shape (n_times,)
         Clean in the spans; outside them, unchanged from 0.2 s on.
     """
-    out = np.array(row, np.float32)
+    row = np.ascontiguousarray(row, np.float32)
     hop = round(_HOP * sfreq)
     analysis, synthesis, advance = _atoms(sfreq, line_freq, *band, hop)
     if not len(advance):
-        return out
+        return row
     frames = np.ascontiguousarray(filter_bank(row, analysis, hop).T)
     # Frame k is centred on sample (k + 1) * hop.
     pieces = np.clip(
@@ -56,9 +56,15 @@ def track_mains(
         0,
         frames.shape[1],
     )
-    for values, wave, step in zip(frames, synthesis, advance, strict=True):
-        if _follow(values, pieces, step):
-            _subtract(out, values, wave, hop)
+    present = [
+        _follow(f, pieces, step) for f, step in zip(frames, advance, strict=True)
+    ]
+    if not any(present):
+        return row
+    out = np.empty_like(row)
+    weights = np.pad(frames[present].T, ((1, 2), (0, 0))).copy().view(np.float32)
+    waves = synthesis[present].reshape(-1, 2, hop)
+    _subtract(row, weights, waves, out)
     return out
 
 
@@ -112,12 +118,12 @@ def _follow(values: np.ndarray, pieces: np.ndarray, step: complex) -> bool:
     turns, pairs = np.zeros(count, np.complex128), np.zeros(count)
     back = np.conj(step * step)
     for first, last in pieces:
-        for k in range(first, last - 2):
+        for k in range(first, last - 2, 2):
             turns[k] = _unit(np.complex128(values[k + 2]) * np.conj(values[k])) * back
             pairs[k] = 1
     turns, pairs = _sums(turns, _DRIFT_FRAMES), _sums(pairs, _DRIFT_FRAMES)
     coherence = np.abs(turns[::10]).sum() / max(pairs[::10].sum(), 1)
-    if coherence < _COHERENCE * np.sqrt((2 * _DRIFT_FRAMES + 1) / max(pairs.max(), 1)):
+    if coherence < _COHERENCE * np.sqrt((_DRIFT_FRAMES + 1) / max(pairs.max(), 1)):
         return False
     done = 0
     for first, last in pieces:
@@ -154,10 +160,22 @@ def _smooth(values: np.ndarray, turns: np.ndarray, step: complex) -> None:
 
 
 @summing_kernel
-def _subtract(out: np.ndarray, values: np.ndarray, wave: np.ndarray, hop: int) -> None:
-    cosine, sine = wave[0], wave[1]
-    for k in range(len(values)):
-        real, imaginary = values[k].real, values[k].imag
-        frame = out[k * hop : (k + 2) * hop]
-        for i in range(len(frame)):
-            frame[i] -= real * cosine[i] + imaginary * sine[i]
+def _subtract(
+    row: np.ndarray, weights: np.ndarray, waves: np.ndarray, out: np.ndarray
+) -> None:
+    """In each hop, take off the second half of one frame and the first of the next."""
+    hop = waves.shape[2]
+    for k in range(-(-len(row) // hop)):
+        source, target = row[k * hop : (k + 1) * hop], out[k * hop : (k + 1) * hop]
+        for i in range(len(target)):
+            target[i] = source[i]
+        for j in range(0, len(waves), 2):
+            a, b, c, d = (
+                weights[k + 1, j],
+                weights[k + 1, j + 1],
+                weights[k, j],
+                weights[k, j + 1],
+            )
+            for i in range(len(target)):
+                rising = a * waves[j, 0, i] + b * waves[j + 1, 0, i]
+                target[i] -= rising + c * waves[j, 1, i] + d * waves[j + 1, 1, i]

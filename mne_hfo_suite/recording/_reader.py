@@ -10,6 +10,7 @@ import numpy as np
 
 from ..dsp._flat import blank_flat
 from ._clock import Clock
+from ._scratch import Scratch
 from ._spans import join_spans
 
 FLAT = 0.2  # seconds of one constant value that count as a dropout
@@ -54,9 +55,16 @@ class Reader:
         """Give the breaks in a block, as samples from its start."""
         return self._cuts[(self._cuts > start) & (self._cuts < stop)] - start
 
-    def read(self, picks: Sequence[int], start: int, stop: int) -> np.ndarray:
+    def read(
+        self,
+        picks: Sequence[int],
+        start: int,
+        stop: int,
+        scratch: Scratch | None = None,
+    ) -> np.ndarray:
         """Read channels as float32, with NaN where annotated BAD or flat."""
-        block = np.empty((len(picks), stop - start), np.float32)
+        shape = (len(picks), stop - start)
+        block = scratch.take(*shape) if scratch else np.empty(shape, np.float32)
         with self._lock, np.errstate(over="ignore"):
             for first, chunk in self._chunks(np.asarray(picks), start, stop):
                 if np.iscomplexobj(chunk):

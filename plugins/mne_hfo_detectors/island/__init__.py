@@ -39,7 +39,7 @@ def find(signal: Signal, params: Params) -> dict[str, np.ndarray]:
     found = []
     for row in data:
         if signal.line_freq is not None:
-            heard = (low / 2, 1.9 * high)
+            heard = (low / 2, 1.6 * high)
             row = dsp.track_mains(row, sfreq, signal.line_freq, band=heard, spans=spans)
         fits = _islands(row, sfreq, signal.band, spans, threshold)
         long = 2 * _HALF_LENGTH * fits.sigma * fits.frequency >= params.min_cycles
