@@ -16,7 +16,6 @@ import mne_hfo_suite as mhs
 
 from ._common import count_hits, machine, show, verdict
 
-
 VARIANTS = {
     "no SSD": {"ssd": False},
     "white noise": {"whiten": False},
@@ -85,7 +84,8 @@ def main() -> bool:
     show("Patients with ripples (simulated)", table)
     if args.methods:
         by_map = pd.concat(scores).groupby(level=[0, 1], sort=False)
-        summary = by_map.agg(["median", "mean"]).assign(patients=by_map.size())
+        summary = by_map.agg(["median", "mean"])
+        summary["patients", ""] = by_map.size()
         show("Maps against the true patch, in mm (simulated)", summary)
         print(
             "Cai et al., in patients and against resections: 3.5 mm and 0.74 (means)."

@@ -42,7 +42,7 @@ def ours(clips: np.ndarray, clean: np.ndarray, ripples: pd.DataFrame) -> dict:
 def authors(clips: np.ndarray, clean: np.ndarray, ripples: pd.DataFrame) -> dict:
     """Run SSD at f0 ± 6 Hz with 2 Hz flanks, on segments of 256 ms end to end.
 
-    Where a person would choose the components, the one nearest the truth is taken.
+    Where a person would choose the components, the set nearest the truth is taken.
     """
     time = np.abs(np.arange(clips.shape[2]) - clips.shape[2] // 2) / SFREQ
     segment, f0 = time <= 0.128, ripples["frequency"].median()
@@ -69,7 +69,9 @@ def authors(clips: np.ndarray, clean: np.ndarray, ripples: pd.DataFrame) -> dict
     parts = [
         np.outer(a, w @ passed) for a, w in zip(patterns.T, filters.T, strict=True)
     ]
-    best = min(parts, key=lambda part: np.sum((part - truth) ** 2))
+    # The parts are orthogonal, so each can be judged alone.
+    gains = np.array([np.sum(truth**2 - (part - truth) ** 2) for part in parts])
+    best = np.sum(np.array(parts)[gains >= min(gains.max(), 0)], axis=0)
     return {"authors' band": (passed, truth), "authors' SSD": (best, truth)}
 
 

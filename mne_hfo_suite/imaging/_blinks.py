@@ -39,7 +39,7 @@ def without_blinks(
     The copy has the blink's map as a projector, so that the inverse knows what went.
     """
     pieces, names, rate = _excerpts(inst, names)
-    data = np.hstack(pieces)
+    data = np.concatenate(pieces, axis=1)
     variances = np.linalg.eigvalsh(data @ data.T)
     rank = int(np.sum(variances > 1e-9 * variances[-1]))
     raw = mne.io.RawArray(data, mne.create_info(names, rate, "eeg"), verbose="error")

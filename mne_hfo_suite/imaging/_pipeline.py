@@ -107,8 +107,9 @@ def _spelt_out(choices: Mapping[str, Any]) -> dict[str, Any]:
         key: None if isinstance(value, str) and value == "auto" else value
         for key, value in choices.items()
     }
-    if np.ndim(labels := spelt.get("spike_types")) == 1:
-        spelt["spike_types"] = tuple("" if pd.isna(x) else str(x) for x in labels)  # type: ignore[union-attr]
+    labels: Any = spelt.get("spike_types")
+    if np.ndim(labels) == 1:
+        spelt["spike_types"] = tuple("" if pd.isna(x) else str(x) for x in labels)
     return spelt
 
 

@@ -36,7 +36,7 @@ _UNITS = {
 def plot_hfo_morphology(analysis: Analysis) -> Figure:
     """Draw the curves and the riding phase, above a box plot for each measure."""
     figure = plt.figure(figsize=(12, 6.6))
-    upper, lower = figure.subfigures(2)
+    upper, lower = figure.subfigures(2, squeeze=False).flat
     _curves(upper.add_subplot(1, 3, 1), analysis, "power", legend=True)
     _curves(upper.add_subplot(1, 3, 2), analysis, "spectrum")
     _phases(upper.add_subplot(1, 3, 3, polar=True), analysis, "Riding phase")
@@ -51,7 +51,7 @@ def plot_hfo_morphology(analysis: Analysis) -> Figure:
 def plot_spike_morphology(analysis: Analysis) -> Figure:
     """Draw the curves and the phasors, the box plots, and the comodulograms."""
     figure, summary = plt.figure(figsize=(13, 9.6)), analysis.summary
-    upper, middle, lower = figure.subfigures(3)
+    upper, middle, lower = figure.subfigures(3, squeeze=False).flat
     for place, name in enumerate(("waveform", "field_power", "spectrum"), 1):
         _curves(upper.add_subplot(1, 4, place), analysis, name, legend=place == 2)
     _phases(upper.add_subplot(1, 4, 4, polar=True), analysis, "Ripple phasor")

@@ -23,7 +23,8 @@ def plot_clusters(view: Analysis) -> Figure:
     events, summary, tables = view.to_data_frame(), view.summary, view.tables
     shades, red = colours(summary.index), colours(["phfo"])["phfo"]
     figure = plt.figure(figsize=(12, 3.2 + 1.8 * len(summary)))
-    top, rest = figure.subfigures(2, height_ratios=[3, 0.2 + 1.8 * len(summary)])
+    heights = [3, 0.2 + 1.8 * len(summary)]
+    top, rest = figure.subfigures(2, squeeze=False, height_ratios=heights).flat
     _components(top, events, shades, red)
     grid = rest.subplots(len(summary), 4, squeeze=False, width_ratios=[3, 3, 3.4, 1.9])
     for row, (number, about) in zip(grid, summary.iterrows(), strict=True):
