@@ -85,7 +85,7 @@ class Solver:
         """Whiten data sets, and give each its power in no more columns than rows."""
         white = self._problem.whitener @ stack
         if white.shape[2] > white.shape[1]:
-            white = np.linalg.qr(white.mT, "r").mT
+            white = np.asarray(np.linalg.qr(white.mT, "r")).mT
         return white
 
     def _powers(self, white: np.ndarray) -> np.ndarray:

@@ -20,8 +20,8 @@ class Params:
     """Parameters of the beamformer."""
 
     reg: float = param(
-        1.0,
-        "The share of the mean whitened variance that is added in every direction.",
+        0.1,
+        "The share of the total whitened power that is added in every direction.",
         at_least=1e-6,
         at_most=100,
     )
@@ -31,9 +31,9 @@ def lcmv(problem: InverseProblem, params: Params) -> InverseSolution:
     """Give the output of unit-noise-gain filters, each at its best orientation."""
     white = problem.whitener @ problem.data
     rank, n_patterns = white.shape
-    # At a mean variance of 1 the loading is a share of the noise covariance. It gives
+    # At a total power of 1 the loading is a share of the noise covariance. It gives
     # the data's covariance full rank, however few the samples.
-    data = problem.data * np.sqrt(rank) / np.linalg.norm(white)
+    data = problem.data / np.linalg.norm(white)
     loaded = data @ data.T + params.reg * problem.noise_cov.data
     names, dof = problem.info.ch_names, problem.n_samples
     filters = make_lcmv(

@@ -33,7 +33,7 @@ class DipoleSearch:
         self, model: Model, signals: np.ndarray, background: np.ndarray
     ) -> None:
         white = whitening(background)
-        places, self._wide = model.coarse[0], np.arange(len(model.coarse[1]))
+        places, self._wide = model.coarse[0], range(len(model.coarse[1]))
         self._model, self._places = model, np.concatenate([model.coarse[1], places])
         self._white, self._signals = white, white @ signals
         self._signals /= np.linalg.norm(self._signals)
