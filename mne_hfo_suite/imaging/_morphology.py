@@ -181,6 +181,7 @@ def _analysis(
         _table=table,
         _overview=summary if more is None else summary.join(more),
         _tables={"tests": tests, **means, **tables},
-        notes=(_CAUTION,) if len(tests) else (),
+        # The detector's too: without a ripple band, most measures mean nothing.
+        notes=(*study.events.notes, *[_CAUTION] * bool(len(tests))),
         provenance=study.provenance,
     )

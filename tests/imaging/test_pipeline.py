@@ -159,6 +159,7 @@ def test_real_low_passed_spikes_are_left_anterior_temporal_with_no_phfo_map(data
     assert -25 < y < 25
     assert z < -10
     assert len(result.spikes) == 5
+    assert "seems to be low-passed" in repr(result.spike_morphology())
 
 
 def test_real_background_alone_has_hardly_a_spike_and_no_phfo(data_dir):

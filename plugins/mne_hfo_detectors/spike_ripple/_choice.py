@@ -111,6 +111,15 @@ def _judge_clusters(events: pd.DataFrame, params: Params) -> Findings:
         else f"No pHFOs: none of the {len(clusters)} clusters was {how}. Judged alone, "
         f"{events['passes'].sum()} of {len(events)} candidates would pass."
     )
+    if (
+        params.clusters is None
+        and not numbers
+        and events["passes"].sum() >= _FEWEST_PASSING
+    ):
+        note += (
+            " They may be hidden in a large cluster; to judge each alone, set the "
+            f"detector's min_candidates={len(events) + 1}."
+        )
     if params.clusters is not None and (doubtful := chosen & ~members).any():
         note += f" {doubtful.sum()} of them do not look like a ripple on a spike."
     events = events.assign(kind=np.where(chosen, "phfo", "nhfo"))
