@@ -41,6 +41,7 @@ def bootstrap(
                 count = min(_DRAWS_AT_ONCE, counts[kind] - start)
                 drawn = rng.random((count, len(peaks))).argsort(axis=1)[:, :size]
                 means = np.array([peaks[draw].mean(axis=0) for draw in drawn])
+                means *= np.sqrt(size)  # the solver's noise is that of one spike
                 maps = zip(*imager.maps(means[..., None]), strict=True)
                 rows += [{"kind": kind, **scorer(*pair)} for pair in maps]
                 bar.update(count)

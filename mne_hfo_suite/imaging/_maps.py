@@ -19,6 +19,7 @@ from ._ssd import Burst, burst_weights, calm_covariance, decompose
 
 _POOLINGS = ("power", "variance")
 _FEW_EVENTS = 10
+_DRAWS_AT_ONCE = 50
 # Independent samples, about, in the background of one event.
 _SPIKE_FREEDOM, _BURST_FREEDOM = 5, 60
 
@@ -139,7 +140,8 @@ class Mapper:
         pieces = [burst.signal for burst in bursts]
         if kept is not None:
             pieces = list(decompose(bursts, kept).bursts)
-        weights = burst_weights(bursts)
+        # The solver reads its SNR against one burst's noise, and pooling lowers that.
+        weights = burst_weights(bursts) * len(bursts)
         joined = np.hstack(
             [piece * np.sqrt(w) for piece, w in zip(pieces, weights, strict=True)]
         ).astype(float)
@@ -164,15 +166,26 @@ class Mapper:
         )
         counts, peaks = np.zeros(len(source.values)), []
         with progress_bar(n_draws, "Resampling") as bar:
-            for rows in rng.integers(len(bursts), size=(n_draws, len(bursts))):
-                data = self._signal([bursts[row] for row in rows], channels, kept)
-                (values,), (extent,) = self._burst_imager.maps(data[None])
-                counts += extent
-                peaks.append(source.positions[values.argmax()])
-                bar.update()
+            draws = rng.integers(len(bursts), size=(n_draws, len(bursts)))
+            for some in np.array_split(draws, -(-n_draws // _DRAWS_AT_ONCE)):
+                drawn = ([bursts[row] for row in rows] for rows in some)
+                stack = _one_length([self._signal(d, channels, kept) for d in drawn])
+                values, extents = self._burst_imager.maps(stack)
+                counts += extents.sum(axis=0)
+                peaks.extend(source.positions[values.argmax(axis=1)])
+                bar.update(len(some))
         return replace(
             source, confidence=counts / n_draws, resampled_peaks=np.array(peaks)
         )
+
+
+def _one_length(signals: list[np.ndarray]) -> np.ndarray:
+    """Stack signals by padding them with zeros, and keep their mean power."""
+    length = max(signal.shape[1] for signal in signals)
+    stack = np.zeros((len(signals), len(signals[0]), length))
+    for target, signal in zip(stack, signals, strict=True):
+        target[:, : signal.shape[1]] = signal * np.sqrt(length / signal.shape[1])
+    return stack
 
 
 def _noise(
