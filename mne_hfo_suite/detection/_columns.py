@@ -12,6 +12,7 @@ Columns = dict[str, np.ndarray]
 
 _REQUIRED = ("channel", "onset", "duration")
 _MEASURED = ("peak_time", "frequency", "amplitude")
+_RESERVED = ("epoch", "time", "artifact")
 _FAST_RIPPLE = 250.0
 
 
@@ -38,12 +39,23 @@ def complete(found: Mapping[str, Any], signal: Signal, name: str) -> Columns:
     return columns
 
 
+def kinds_in(kinds: tuple[str, ...], band: tuple[float, float]) -> tuple[str, ...]:
+    """Leave out the kinds that a band cannot hold, whose rate would be a false zero."""
+    absent = {
+        "ripple": band[0] >= _FAST_RIPPLE,
+        "fast_ripple": band[1] < 1.08 * _FAST_RIPPLE,
+    }
+    return tuple(kind for kind in kinds if not absent.get(kind)) or kinds
+
+
 def _check(found: Mapping[str, Any], signal: Signal, name: str) -> Columns:
     def refuse(rule: str) -> ContractError:
         return ContractError(f"The detector {name!r} is faulty: it must {rule}.")
 
     if not hasattr(found, "keys") or not all(key in found for key in _REQUIRED):
         raise refuse(f"return a dict with {', '.join(_REQUIRED)}")
+    if taken := [key for key in _RESERVED if key in found]:
+        raise refuse(f"leave the column {taken[0]!r} to the core")
     columns = {key: np.asarray(found[key]) for key in found}
     count = columns["onset"].size
     if any(values.shape not in ((count,), ()) for values in columns.values()):
@@ -59,4 +71,7 @@ def _check(found: Mapping[str, Any], signal: Signal, name: str) -> Columns:
     inside = (times >= -1) & (times <= length / signal.sfreq + 1)
     if not (inside.all() and (duration >= 0).all()):
         raise refuse("give times in seconds from signal.data[:, 0], not in samples")
+    peak, sample = columns.get("peak_time", onset), 1 / signal.sfreq
+    if np.any((peak < onset - sample) | (peak > onset + duration + sample)):
+        raise refuse("give a peak_time that lies within its event")
     return columns

@@ -19,6 +19,7 @@ from ..recording._reader import Reader
 from ..recording._spans import join_spans
 from ..recording._survey import survey
 from ..results import Detections, Provenance
+from ._columns import kinds_in
 from ._find_spikes import FAINT, SPIKE_DETECTOR, confirm_spikes
 from ._job import Harvest, Job
 from ._schedule import count_workers, run_everywhere
@@ -119,7 +120,7 @@ def detect(
         },
         _clock=reader.clock,
         _spikes=samples,
-        _kinds=detector.kinds,
+        _kinds=kinds_in(detector.kinds, band),
         skipped=skipped,
         notes=tuple(notes),
         provenance=Provenance.of(registry.about(detector), settings | asdict(params)),

@@ -15,6 +15,7 @@ from ..recording._montage import Channel
 from ..recording._names import bipolar_names
 from ..recording._picks import unusable_channels
 from ..recording._reader import Reader
+from ..recording._scratch import Scratch
 from ..recording._shafts import scalp_channels
 from ..results._intervals import NO_SPANS, unite
 from ._job import Job
@@ -92,7 +93,13 @@ class _Averaged(Reader):
         self._reader, self._block_bytes = reader, block_bytes
         self._picks = [channel.source for channel in pool]
 
-    def read(self, picks: Sequence[int], start: int, stop: int) -> np.ndarray:
+    def read(
+        self,
+        picks: Sequence[int],
+        start: int,
+        stop: int,
+        scratch: Scratch | None = None,
+    ) -> np.ndarray:
         size = max(int(self._block_bytes / (4 * (stop - start))), 1)
         # Copies, so that no row keeps its block alive while the next is read.
         rows = (

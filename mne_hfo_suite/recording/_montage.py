@@ -109,8 +109,8 @@ def _bipolar(
     return channels
 
 
-def _pools(info: mne.Info, reference: str, picked: list[str]) -> list[list[str]]:
-    """Group the good channels, picked or not, so that picks do not change a signal."""
+def _pools(info: mne.Info, reference: str, picked: list[str]) -> dict[str, list[str]]:
+    """Give each channel the good ones of its group, so that picks change no signal."""
     types = dict(zip(info.ch_names, info.get_channel_types(), strict=True))
     wanted = (*BRAIN_TYPES, *(types[name] for name in picked))
     scalp = scalp_channels(info)
@@ -119,20 +119,24 @@ def _pools(info: mne.Info, reference: str, picked: list[str]) -> list[list[str]]
     else:
         rest = [name for name in types if name not in scalp]
         groups = [scalp, *([n for n in rest if types[n] == t] for t in set(wanted))]
-    unusable = unusable_channels(info, wanted)
-    return [[n for n in group if n not in unusable or n in picked] for group in groups]
+    unusable, pools = unusable_channels(info, wanted), {}
+    for group in groups:
+        good = [name for name in group if name not in unusable]
+        if len(good) > 1:
+            pools.update(dict.fromkeys(group, good))
+    return pools
 
 
 def _pooled(
-    pools: list[list[str]],
+    pools: dict[str, list[str]],
     picked: list[str],
     index: dict[str, int],
     skipped: dict[str, str],
 ) -> list[Channel]:
-    pool_of = {}
-    for pool in pools:
-        if len(pool) > 1:
-            pool_of.update(dict.fromkeys(pool, tuple(index[name] for name in pool)))
     alone = "there is no other channel of its shaft or type to average with"
-    skipped.update({name: alone for name in picked if name not in pool_of})
-    return [Channel(n, index[n], pool=pool_of[n]) for n in picked if n in pool_of]
+    skipped.update({name: alone for name in picked if name not in pools})
+    return [
+        Channel(name, index[name], pool=tuple(index[other] for other in pools[name]))
+        for name in picked
+        if name in pools
+    ]

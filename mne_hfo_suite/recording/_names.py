@@ -11,7 +11,7 @@ _SUFFIX = re.compile(
 _CONTACT = re.compile(r"(.*?[^\d\s_.-])[\s_.-]*(\d+)")
 _SCALP = re.compile(
     r"(?:N|FP|AFP|AF|AFF|F|FFT|FFC|FT|FC|FTT|FCC|T|C|TTP|CCP|TP|CP|TPP|CPP|P|PPO|PO"
-    r"|POO|O|OI|I)(?:Z|[1-9]|1[0-2])H?|[AM][12]",
+    r"|POO|O|OI|I)(?:Z|[1-9]|1[0-2])H?|(?:A|M|SP|PG)[12]",
     re.IGNORECASE,
 )
 _NOT_BRAIN = re.compile(
@@ -20,7 +20,8 @@ _NOT_BRAIN = re.compile(
     r"|(?:DC|MKR|MARK(?:ER)?S?|TRIG(?:GER)?|STIM?|EVENTS?|STATUS|SYNC|AUX|BIP|RESP"
     r"|PHOTIC|PULSE|PLETH|OSAT|CO2|CHIN|THOR|ABDO?|SNORE|(?:AIR)?FLOW|GSR"
     r"|(?:[EB]DF )?ANNOTATIONS?)[ _-]*\d*[+-]?"
-    r"|LOC|ROC|PR|HR",
+    r"|LOC|ROC|PR|HR"
+    r"|\$.*",  # Nihon Kohden's records of its own reference
     re.IGNORECASE,
 )
 OLD_SCALP_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}

@@ -8,7 +8,7 @@ import mne
 import numpy as np
 
 from .._messages import listing, suggest
-from ._names import holds_no_brain_signal
+from ._names import holds_no_brain_signal, parse_contact
 
 Picks = str | int | slice | Sequence[str] | Sequence[int] | np.ndarray | None
 
@@ -21,12 +21,21 @@ def unusable_channels(
 ) -> dict[str, str]:
     """Give the reason for each channel that is left out unless picked by name."""
     reasons = {}
+    # CO2 is a gas sensor, unless it lies between the contacts CO1 and CO3.
+    contacts = {parse_contact(n) for n in info.ch_names if not holds_no_brain_signal(n)}
+    second = {
+        (c.shaft, 2) for c in contacts if c and c[1] == 1 and (c[0], 3) in contacts
+    }
     for name, kind in zip(info.ch_names, info.get_channel_types(), strict=True):
         if name in info["bads"]:
             reasons[name] = "marked bad in info['bads']"
         elif kind not in types:
             reasons[name] = f"its type is {kind}, not {' or '.join(types)}"
-        elif kind in BRAIN_TYPES and holds_no_brain_signal(name):
+        elif (
+            kind in BRAIN_TYPES
+            and holds_no_brain_signal(name)
+            and parse_contact(name) not in second
+        ):
             reasons[name] = "by its name it holds no brain signal"
     return reasons
 

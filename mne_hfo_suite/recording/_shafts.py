@@ -35,7 +35,7 @@ def scalp_channels(info: mne.Info) -> list[str]:
     ]
     named = [name for name in brain if types[name] == "eeg" and is_scalp_name(name)]
     midline = any(bare_name(name).upper().endswith("Z") for name in named)
-    if midline and len(named) >= 0.8 * len(brain):
+    if midline and len(named) >= 0.8 * sum(types[n] == "eeg" for n in brain):
         return named
     # Odd numbers are left and even ones right, so a small cap seldom has 1, 2 and 3.
     shafts = _by_shaft(brain).values()
@@ -46,6 +46,11 @@ def scalp_channels(info: mne.Info) -> list[str]:
         for name in shaft.values()
     }
     rest = [name for name in named if name not in implanted]
+    temporal = list(_by_shaft(named).get("T", {}).values())
+    if len(rest) >= 12 and len(temporal) == len(_by_shaft(brain).get("T", {})) == 6:
+        rest = [
+            n for n in named if n in rest or n in temporal
+        ]  # T1 to T6 of a full cap
     return rest if midline or len(_by_shaft(rest)) >= 3 else []
 
 

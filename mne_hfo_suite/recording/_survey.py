@@ -22,6 +22,7 @@ class Survey:
     freqs: np.ndarray
     power: np.ndarray
     sd: float
+    clips: int
 
     def line_freq(self, stated: float | None, notes: Notes) -> float | None:
         """Give the mains frequency that shows in the data, or else the stated one."""
@@ -63,13 +64,15 @@ class Survey:
 
     def _prominence(self, mains: float) -> float:
         heights = [0.0]
-        for harmonic in mains * np.arange(1, 4):
+        # High ones too, for the low ones may be notched; but not those of both mains.
+        for harmonic in (k * mains for k in range(1, 10) if k * mains % 300):
             away = np.abs(self.freqs - harmonic)
             beside = (away > 2.5) & (away < 7.5)
             if self.power.size and harmonic + 7 < self.freqs[-1] and beside.any():
                 floor = self.power[:, beside].mean(axis=1)
                 heights.append(np.max(self.power[:, np.argmin(away)] / floor))
-        return float(max(heights))
+        # From fewer clips, noise alone makes higher peaks.
+        return float(max(heights)) * self.clips / _CLIPS
 
 
 def survey(reader: Reader, picks: Sequence[int]) -> Survey:
@@ -100,4 +103,5 @@ def survey(reader: Reader, picks: Sequence[int]) -> Survey:
         fft.rfftfreq(size, 1 / clock.sfreq),
         power[seen] / count[seen, None],
         float(np.median(sds)) if sds else np.nan,
+        used,
     )

@@ -105,6 +105,11 @@ class Detections(Result):
         annotations : mne.Annotations
             Described by their kind, and ready for ``set_annotations``.
         """
+        if self._clock.epoched and self._clock.meas_date is None:
+            warn(
+                "These Epochs have no meas_date, so on a Raw that was cropped the "
+                "annotations would be late. Use raw.hfo.annotate(events) there."
+            )
         *columns, ties = self._for_annotations(ch_names)
         return mne.Annotations(*columns, self._clock.meas_date, ties)
 

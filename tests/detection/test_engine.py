@@ -81,6 +81,8 @@ def test_plugin_that_fails_on_one_channel_keeps_the_others(install):
         ({"channel": [0], "onset": [5000], "duration": [40]}, "not in samples"),
         ({"channel": [0], "onset": [np.nan], "duration": [1]}, "in seconds"),
         ({"channel": [0], "onset": [1, 2], "duration": [1]}, "one value for each"),
+        ({"channel": [0], "onset": [1], "duration": [1], "epoch": [0]}, "to the core"),
+        ({"channel": [0], "onset": [1], "duration": [1], "peak_time": [9]}, "within"),
         ({"channel": [9], "onset": [1], "duration": [1]}, "row of signal.data"),
     ],
 )
@@ -192,3 +194,16 @@ def test_users_text_stays_text():
     assert "&lt;i&gt;" in events._repr_html_()
     assert "<i>" not in events._repr_html_()
     events.plot().canvas.draw()  # as mathematics, the name would not parse
+
+
+def test_fast_ripples_that_could_not_be_sought_are_no_silent_zero():
+    events = make_raw(512.0)[0].hfo.detect("staba")
+    assert "fast_ripple" not in repr(events)
+    with pytest.warns(RuntimeWarning, match="No fast_ripple was sought"):
+        events.rates("fast_ripple")
+
+
+def test_annotations_of_undated_epochs_warn_of_a_cropped_raw():
+    epochs = mne.make_fixed_length_epochs(RAW.copy().crop(5), 4)
+    with pytest.warns(RuntimeWarning, match="annotate"):
+        epochs.hfo.detect("staba").to_annotations()

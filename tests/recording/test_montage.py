@@ -37,9 +37,9 @@ def test_contact_names(name, contact):
 
 
 def test_names_without_brain_signal():
-    others = "EKG1|EKGL|ECG|EEG EKG 02-Ref|POL DC03|MKR+|MKR2+|SaO2 X9|Status|LOC|EMG-L"
+    others = "EKG1|EKGL|ECG|EEG EKG 02-Ref|POL DC03|MKR+|MKR2+|SaO2 X9|Status|LOC|$A2"
     assert all(map(holds_no_brain_signal, others.split("|")))
-    brain = "LOC1|ROC2|HR3|PR1|DCA1|E1|ECOG1|EEG Fp1-Ref|RESPA1|ST1|$PBT2"
+    brain = "LOC1|ROC2|HR3|PR1|DCA1|E1|ECOG1|EEG Fp1-Ref|RESPA1|ST1"
     assert not any(map(holds_no_brain_signal, brain.split("|")))
 
 
@@ -103,3 +103,26 @@ def test_a_contact_leaves_the_average_without_a_step():
     assert np.isfinite(found["A1"]).all()
     assert np.abs(np.diff(found["A1"])).max() < 0.02
     assert np.isnan(found["A3"]).sum() == 1000
+
+
+def test_a_picked_bad_channel_stays_out_of_the_average():
+    info = info_of("A1|A2|A3|A4", "seeg")
+    info["bads"] = ["A4"]
+    channels = make_montage(info, ["A1", "A4"], "average").channels
+    assert [channel.pool for channel in channels] == [(0, 1, 2)] * 2
+
+
+@pytest.mark.parametrize("depth", ["seeg", "eeg"])
+def test_cap_beside_an_implant_is_not_paired_across_the_head(depth):
+    cap = "Fp1|Fp2|F7|F3|Fz|F4|F8|T3|C3|Cz|C4|T4|T5|P3|Pz|P4|T6|O1|O2|T1|T2|SP1|SP2"
+    shaft = "".join(f"|LA{n}" for n in range(1, 9))
+    info = info_of(cap + shaft, ["eeg"] * 23 + [depth] * 8)
+    names = make_montage(info, None, "bipolar").names
+    assert {"F7-T3", "T5-O1", "LA1-LA2"} <= set(names)
+    assert not {"T1-T2", "T3-T4", "SP1-SP2"} & set(names)
+
+
+def test_contact_that_is_spelt_like_a_sensor_is_kept_on_its_shaft():
+    assert not make_montage(info_of("CO1|CO2|CO3"), None, None).skipped
+    skipped = make_montage(info_of("A1|CO2|POL $A1"), None, None).skipped
+    assert set(skipped) == {"CO2", "POL $A1"}

@@ -7,12 +7,13 @@ import numpy as np
 from mne_hfo_suite import dsp
 from mne_hfo_suite.plugin import Detector, Signal, hookimpl, param
 
+from ._events import HALF_LENGTH, distinct, join_long, whole
 from ._fit import Fits, make_fitter
 from ._plane import Sheet, background, make_tiles
 from ._score import judge, recheck, threshold_for
 
 _SCREEN = 0.62  # share of the threshold that a peak needs to be fitted
-_HALF_LENGTH = 2.2  # SDs of the fitted envelope either side of an event's centre
+_CLEAR_OF_HIGHPASS = 1.12
 _BELOW = 0.9  # an island centred this far under the band still reaches into it
 
 
@@ -38,17 +39,19 @@ def find(signal: Signal, params: Params) -> dict[str, np.ndarray]:
     threshold = threshold_for(params.false_alarms, signal.band)
     found = []
     for row in data:
+        step = _resolution(row[slice(*spans[0])])
         if signal.line_freq is not None:
             heard = (low / 2, 1.6 * high)
             row = dsp.track_mains(row, sfreq, signal.line_freq, band=heard, spans=spans)
         fits = _islands(row, sfreq, signal.band, spans, threshold)
-        long = 2 * _HALF_LENGTH * fits.sigma * fits.frequency >= params.min_cycles
-        found.append(_distinct(fits.where(long & _whole(fits, spans / sfreq))))
+        long = 2 * HALF_LENGTH * fits.sigma * fits.frequency >= params.min_cycles
+        real = (fits.amplitude > step) & whole(fits, spans / sfreq)
+        found.append(distinct(join_long(fits.where(long & real))))
     fits = Fits(*np.hstack(found))
     return {
         "channel": np.repeat(np.arange(len(data)), [len(each.score) for each in found]),
-        "onset": fits.centre - _HALF_LENGTH * fits.sigma,
-        "duration": 2 * _HALF_LENGTH * fits.sigma,
+        "onset": fits.centre - HALF_LENGTH * fits.sigma,
+        "duration": 2 * HALF_LENGTH * fits.sigma,
         "peak_time": fits.centre,
         "frequency": np.maximum(fits.frequency, low),
         "amplitude": fits.amplitude,
@@ -74,35 +77,18 @@ def _islands(
         freqs.extend(tile.freqs)
     sample, index, level = map(np.concatenate, zip(*peaks, strict=True))
     fits = make_fitter(tuple(freqs), sfreq).fit(row, sample, index, level, spectrum)
-    inside = (fits.frequency >= _BELOW * band[0]) & (fits.frequency <= band[1])
+    # Where a high-pass has emptied the flank, spikes ring at the band's edge.
+    flank, edge = np.interp(np.array([0.6, 1.15]) * band[0], *spectrum)
+    lowest = band[0] * (_BELOW if flank > 0.3 * edge else _CLEAR_OF_HIGHPASS)
+    inside = (fits.frequency >= lowest) & (fits.frequency <= band[1])
     fits = judge(fits.where(inside), sheets, threshold)
     return recheck(fits, row, sfreq, spans, threshold)
 
 
-def _whole(fits: Fits, spans: np.ndarray) -> np.ndarray:
-    """Tell which fits are not half made of a mirror image at the signal's edge."""
-    ends = fits.centre + np.outer([-1, 1], fits.sigma)
-    first, last = np.searchsorted(spans.ravel(), ends)
-    return first == last
-
-
-def _distinct(fits: Fits) -> Fits:
-    """Of fits that overlap in time and frequency, keep the best."""
-    fits = fits.where(np.argsort(fits.centre, kind="stable"))
-    score, centre, sigma, frequency = fits[:4]
-    first, last = np.searchsorted(centre, [centre - 0.4, centre + 0.4])
-    keep = last - first == 1
-    crowded = np.flatnonzero(~keep)
-    for i in crowded[np.argsort(-score[crowded], kind="stable")]:
-        near = slice(first[i], last[i])
-        close = np.abs(centre[near] - centre[i]) < _HALF_LENGTH * (
-            sigma[near] + sigma[i]
-        )
-        # The stronger an event, the further its skirts reach.
-        octaves = np.where(score[near] > 4 * score[i], 1.1, 0.5)
-        alike = np.abs(np.log2(frequency[near] / frequency[i])) < octaves
-        keep[i] = not np.any(keep[near] & close & alike)
-    return fits.where(keep)
+def _resolution(row: np.ndarray) -> float:
+    """Give the converter's step, if it shows; smaller waves are rounding errors."""
+    steps = np.abs(np.diff(row[:4000]))
+    return float(steps[steps > 0].min(initial=steps.max(initial=0)))
 
 
 @hookimpl

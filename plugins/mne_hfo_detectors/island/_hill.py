@@ -27,7 +27,7 @@ _ROUNDS = 5
 _RIM = 16  # samples at each end where no hill is centred
 _CHANCE = 1.5  # a sample's misfit over its noise that is still put down to chance
 _CAP = 2.2  # most that one sample counts in the level, as a multiple of it
-_CALM = 1.2  # a level up to this is the background's
+_CALM = 1.5  # a level up to this is the background's
 
 
 @kernel

@@ -12,9 +12,9 @@ from mne_hfo_suite import dsp
 
 _PER_TILE = 8  # frequencies
 _CYCLES = 2.0  # the SD of a tile's window, at its middle frequency
-_MOST_FRAMES = 1500  # from which the background's spectrum is taken
+_MOST_FRAMES = 2000  # from which the background's spectrum is taken
 _BLOCK = 0.5  # seconds
-_LEVEL_BLOCKS = 11  # over which the background's level is followed
+_LEVEL_BLOCKS = 9  # over which the background's level is followed
 _CENSOR = 3.0
 _RAISED = 1.5
 _SEA = 0.06  # seconds either side of an event

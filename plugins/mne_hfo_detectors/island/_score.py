@@ -13,8 +13,9 @@ _RIDGE = 7.0  # power just above an event that shows it to lie on a ridge
 _OVER_RIDGE = 3.0
 _HIGH_RIDGE = 80.0
 _OWN = 1.28  # frequencies within this ratio are an event's own
-_CALM_SEA = 1.45  # power at the other frequencies, over the background's
-_SHORTEST, _LONGEST = 1.38, 3.0  # SDs of an envelope, in cycles, that cost nothing
+_CALM_SEA = 1.28  # power at the other frequencies, over the background's
+_CALM_ABOVE = 1.45  # the same from an octave up, where there are fewer cells
+_SHORTEST, _LONGEST = 1.38, 2.6  # SDs of an envelope, in cycles, that cost nothing
 _IRREGULAR = 6.0  # unrest from which a fit may be part of a large, irregular HFO
 _SUSTAINED = 1.6  # if its SD is so many cycles
 _FEWEST_CELLS = 60  # and so many cells above it show that it is not muscle
@@ -48,11 +49,11 @@ def judge(fits: Fits, sheets: list[Sheet], threshold: float) -> Fits:
     # An island needs calm water round it, and must outlast a transient's ringing.
     cycles = fits.sigma * fits.frequency
     rough = np.maximum(sea(1 / _OWN, _OWN)[0] / _CALM_SEA, 1)
-    score = fits.score / rough**1.2 * np.minimum(cycles / _SHORTEST, 1) ** 2
+    score = fits.score / rough**1.6 * np.minimum(cycles / _SHORTEST, 1) ** 2
     # One hill fits a large, irregular ripple badly, and the misfit counts as noise.
     # Muscle and sharp transients would show an octave higher too.
     above, count = sea(0, 2)
-    confined = irregular & (count > _FEWEST_CELLS) & (above <= _CALM_SEA)
+    confined = irregular & (count > _FEWEST_CELLS) & (above <= _CALM_ABOVE)
     score = np.where(confined, _FORGIVEN * fits.score, score)
     # A spike's spectrum has lobes, each not much higher than the next.
     own, upper = (
