@@ -22,14 +22,14 @@ from ._peers import run_peers
 
 # Peer: our detector, the ratio to reach, and the channels and seconds it is timed on.
 PEERS = {
-    "brainmaze ripple": ("island", 3, 16, 600),
-    "brainmaze spike": ("janca", 3, 16, 600),
-    "mne-hfo rms": ("staba", 30, 4, 600),
-    "epycom rms": ("staba", None, 16, 600),
-    "mne-hfo line_length": ("line_length", 5, 4, 600),
-    "epycom line_length": ("line_length", 5, 16, 600),
-    "mne-hfo hilbert": ("hilbert", 5, 1, 20),
-    "epycom hilbert": ("hilbert", 5, 1, 20),
+    "brainmaze ripple": ("island", 3, 8, 600),
+    "brainmaze spike": ("janca", 3, 8, 600),
+    "mne-hfo rms": ("staba", 30, 2, 600),
+    "epycom rms": ("staba", None, 8, 600),
+    "mne-hfo line_length": ("line_length", 5, 2, 600),
+    "epycom line_length": ("line_length", 5, 8, 600),
+    "mne-hfo hilbert": ("hilbert", 5, 1, 5),
+    "epycom hilbert": ("hilbert", 5, 1, 5),
 }
 
 
@@ -57,7 +57,9 @@ def main() -> bool:
     def timed(name: str, inst: mne.io.BaseRaw = raw, n_jobs: int = 1) -> float:
         return best(lambda: inst.hfo.detect(name, n_jobs=n_jobs).to_data_frame())
 
-    names = mhs.list_methods().query("kind == 'detector'")["name"]
+    # spike_ripple is for the scalp, and its time goes with the number of spikes.
+    methods = mhs.list_methods().query("kind == 'detector' and name != 'spike_ripple'")
+    names = methods["name"]
     short, rows = raw.copy().crop(0, 20), {}
     for name in names:
         short.hfo.detect(name)

@@ -6,6 +6,7 @@ from scipy import fft
 from ._lanes import as_rows, kernel, summing_kernel
 
 _CHUNK = 2048
+_FFT_SAMPLES = 2**21  # in one call
 _SHORT = 48  # up to this many samples, summing afresh beats a running sum
 
 
@@ -30,10 +31,13 @@ def envelope(data: np.ndarray) -> np.ndarray:
     length = rows.shape[1]
     padded = fft.next_fast_len(length, real=True)
     out = np.empty(rows.shape, np.float32)
-    for row, target in zip(rows, out, strict=True):
-        spectrum = fft.rfft(row, padded)
+    step = max(_FFT_SAMPLES // padded, 1)
+    for first in range(0, len(rows), step):
+        some = rows[first : first + step]
+        spectrum = fft.rfft(some, padded)
         spectrum *= -1j
-        _magnitude(row, fft.irfft(spectrum, padded, overwrite_x=True), target)
+        shifted = fft.irfft(spectrum, padded, overwrite_x=True)[:, :length]
+        _magnitude(some.ravel(), shifted.ravel(), out[first : first + step].ravel())
     return out.reshape(np.shape(data))
 
 

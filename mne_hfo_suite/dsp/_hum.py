@@ -62,9 +62,10 @@ def track_mains(
     if not any(present):
         return row
     out = np.empty_like(row)
-    weights = np.pad(frames[present].T, ((1, 2), (0, 0))).copy().view(np.float32)
+    weights = np.zeros((frames.shape[1] + 3, sum(present)), np.complex64)
+    weights[1:-2] = frames[present].T
     waves = synthesis[present].reshape(-1, 2, hop)
-    _subtract(row, weights, waves, out)
+    _subtract(row, weights.view(np.float32), waves, out)
     return out
 
 

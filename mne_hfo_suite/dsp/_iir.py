@@ -25,7 +25,7 @@ def sosfiltfilt(sos: np.ndarray, data: np.ndarray) -> np.ndarray:
     rows = as_rows(data)
     out = np.empty(rows.shape, np.float32)
     if rows.size:
-        _forward_backward(state_space(sos), rows, out)
+        _forward_backward(_sections(np.asarray(sos, float).tobytes()), rows, out)
     return out.reshape(np.shape(data))
 
 
@@ -55,6 +55,11 @@ def bandpass(
 @lru_cache(maxsize=64)
 def _butterworth(order: int, low: float, high: float, sfreq: float) -> np.ndarray:
     return signal.butter(order, (low, high), "bandpass", fs=sfreq, output="sos")
+
+
+@lru_cache(maxsize=64)
+def _sections(sos: bytes) -> np.ndarray:
+    return state_space(np.frombuffer(sos).reshape(-1, 6))
 
 
 def state_space(sos: np.ndarray) -> np.ndarray:

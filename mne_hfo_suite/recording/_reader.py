@@ -16,7 +16,7 @@ from ._spans import join_spans
 FLAT = 0.2  # seconds of one constant value that count as a dropout
 
 # Samples in one call to MNE. It is fixed, so that no setting changes what is read.
-_CHUNK = 2**15
+_CHUNK = 2**16
 _BREAKS = ("edge", "boundary", "new segment")
 
 
@@ -85,9 +85,11 @@ class Reader:
         """Set a signal's dropouts to NaN, in place."""
         blank_flat(row, max(round(FLAT * self.clock.sfreq), 2))
 
-    def _bad_spans(self, channel: str | None, start: int, stop: int) -> np.ndarray:
-        spans = np.clip(self._bad.get(channel, np.empty((0, 2), int)), start, stop)
-        return spans[spans[:, 1] > spans[:, 0]] - start
+    def _bad_spans(self, channel: str | None, start: int, stop: int) -> list[list[int]]:
+        if channel not in self._bad:
+            return []
+        spans = np.clip(self._bad[channel], start, stop)
+        return (spans[spans[:, 1] > spans[:, 0]] - start).tolist()
 
     def _chunks(
         self, picks: np.ndarray, start: int, stop: int

@@ -1,6 +1,7 @@
 """The spike detector of Janca et al. (2015): an envelope against a log-normal model."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -49,26 +50,22 @@ def find(signal: Signal, params: Params) -> dict[str, np.ndarray]:
     filtered = dsp.sosfiltfilt(_band_filter(low, high, rate), data)
     envelope = dsp.envelope(filtered)
     spans = np.ceil(signal.spans * rate / signal.sfreq).astype(int)
-    centres, mu, sigma = _background(envelope, spans, rate, params.model_window)
-    highpass = sps.butter(2, 1.0, "highpass", fs=rate, output="sos")
-    unfiltered = dsp.sosfiltfilt(highpass, data)
+    model = _Model(*_background(envelope, spans, rate, params.model_window), params.k3)
+    unfiltered = dsp.sosfiltfilt(_side_filter(rate), data)
 
-    found = []
-    for row, values in enumerate(envelope):
-        model = _Model(centres, mu[row], sigma[row], params.k3)
-        sample = obvious = _markers(values, model, params.k1, params.union * rate)
-        if params.k2 is not None:
-            faint = _markers(values, model, params.k2, params.union * rate)
-            sample = np.union1d(obvious, faint)
-        if params.beta is not None:
-            sample = sample[~_under_beta(data[row], sample, rate, params.beta)]
-        rated = model.rate(values[sample], sample)
-        found.append(
-            (np.full(len(sample), row), sample, *rated, ~np.isin(sample, obvious))
-        )
-    rows, sample, score, weight, ambiguous = map(
-        np.concatenate, zip(*found, strict=True)
-    )
+    # Markers are indices into the flattened envelope.
+    markers = obvious = _markers(envelope, model, params.k1, params.union * rate)
+    if params.k2 is not None:
+        faint = _markers(envelope, model, params.k2, params.union * rate)
+        markers = np.union1d(obvious, faint)
+    rows, sample = np.divmod(markers, envelope.shape[1])
+    if params.beta is not None:
+        keep = np.ones(len(rows), bool)
+        for row in np.unique(rows):
+            own = rows == row
+            keep[own] = ~_under_beta(data[row], sample[own], rate, params.beta)
+        markers, rows, sample = markers[keep], rows[keep], sample[keep]
+    score, weight = model.rate(envelope[rows, sample], rows, sample)
 
     reach = round(0.04 * rate)
     near = dsp.Runs(
@@ -84,7 +81,7 @@ def find(signal: Signal, params: Params) -> dict[str, np.ndarray]:
         "deflection": unfiltered[rows, dsp.find_maxima(unfiltered, near)].astype(float),
         "score": score,
         "weight": weight,
-        "ambiguous": ambiguous,
+        "ambiguous": ~np.isin(markers, obvious),
     }
 
 
@@ -118,6 +115,12 @@ def _notch(data: np.ndarray, rate: float, mains: float, high: float) -> np.ndarr
     return dsp.sosfiltfilt(np.array(sos), data) if sos else data
 
 
+@lru_cache(maxsize=8)
+def _side_filter(rate: float) -> np.ndarray:
+    return sps.butter(2, 1.0, "highpass", fs=rate, output="sos")
+
+
+@lru_cache(maxsize=8)
 def _band_filter(low: float, high: float, rate: float) -> np.ndarray:
     """Chebyshev II edges, designed from their stop frequencies: 5 and 70 Hz."""
     sos = sps.cheby2(6, 60, low / 2, "highpass", fs=rate, output="sos")
@@ -161,52 +164,67 @@ def _background(
 
 
 class _Model:
-    """One channel's log-normal background, at any sample."""
+    """The log-normal background, at any row and sample."""
 
     def __init__(
         self, centres: np.ndarray, mu: np.ndarray, sigma: np.ndarray, k3: float
     ) -> None:
+        self._knots = np.array([mu, sigma])
         if len(centres) == 1:
-            centres, mu, sigma = (
-                centres[0] + np.arange(2),
-                mu.repeat(2),
-                sigma.repeat(2),
-            )
-        self._spline = CubicSpline(centres, np.column_stack([mu, sigma]))
+            centres, self._knots = centres[0] + np.arange(2), self._knots.repeat(2, 2)
+        self._spline = CubicSpline(centres, self._knots, axis=2)
         self._k3 = k3
 
-    def _at(self, sample: np.ndarray) -> np.ndarray:
-        return self._spline(np.clip(sample, *self._spline.x[[0, -1]])).T
+    def _at(self, rows: np.ndarray, sample: np.ndarray) -> np.ndarray:
+        """Evaluate each row's spline at its own samples only."""
+        centres = self._spline.x
+        sample = np.clip(sample, centres[0], centres[-1])
+        piece = (
+            np.minimum(np.searchsorted(centres, sample, "right"), len(centres) - 1) - 1
+        )
+        powers = (sample - centres[piece])[:, None] ** np.arange(3, -1, -1)
+        return np.einsum("npk,np->kn", self._spline.c[:, piece, :, rows], powers)
 
-    def threshold(self, k: float, sample: np.ndarray) -> np.ndarray:
-        mu, sigma = self._at(sample)
+    def _threshold(self, k: float, mu: np.ndarray, sigma: np.ndarray) -> np.ndarray:
         mode, median, mean = np.exp([mu - sigma**2, mu, mu + sigma**2 / 2])
         return k * (mode + median) - self._k3 * (mean - mode)
 
-    def lowest_threshold(self, k: float) -> float:
-        """Give a bound from below; the spline can dip a little between its knots."""
-        return 0.8 * float(self.threshold(k, self._spline.x).min())
+    def threshold(self, k: float, rows: np.ndarray, sample: np.ndarray) -> np.ndarray:
+        return self._threshold(k, *self._at(rows, sample))
 
-    def rate(self, envelope: np.ndarray, sample: np.ndarray) -> tuple[np.ndarray, ...]:
+    def lowest_threshold(self, k: float) -> np.ndarray:
+        """Give each row a bound from below; a spline can dip between its knots."""
+        return 0.8 * self._threshold(k, *self._knots).min(axis=1)
+
+    def rate(
+        self, envelope: np.ndarray, rows: np.ndarray, sample: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
         """Give the envelope in units of mode plus median, and its percentile."""
-        mu, sigma = self._at(sample)
+        mu, sigma = self._at(rows, sample)
         score = envelope / (np.exp(mu - sigma**2) + np.exp(mu))
         return score, special.ndtr((np.log(envelope) - mu) / sigma)
 
 
 def _markers(envelope: np.ndarray, model: _Model, k: float, union: float) -> np.ndarray:
-    """Give one sample for each spike or polyspike."""
-    peaks = np.flatnonzero(envelope[1:-1] > model.lowest_threshold(k)) + 1
-    height = envelope[peaks]
-    peaks = peaks[(height > envelope[peaks - 1]) & (height >= envelope[peaks + 1])]
-    peaks = peaks[envelope[peaks] > model.threshold(k, peaks)]
+    """Give one index into the flattened envelope for each spike or polyspike."""
+    length, values = envelope.shape[1], envelope.ravel()
+    above = envelope > model.lowest_threshold(k).astype(np.float32)[:, None]
+    above[:, [0, -1]] = False
+    peaks = np.flatnonzero(above)
+    height = values[peaks]
+    peaks = peaks[(height > values[peaks - 1]) & (height >= values[peaks + 1])]
+    peaks = peaks[values[peaks] > model.threshold(k, *np.divmod(peaks, length))]
     if len(peaks) < 2:
         return peaks
+
+    def apart(peaks: np.ndarray, gap: float) -> np.ndarray:
+        return (np.diff(peaks) > gap + 1e-6) | (np.diff(peaks // length) > 0)
+
     # In a chain of peaks, only those above both neighbours survive.
-    apart, rising = np.diff(peaks) > union + 1e-6, np.diff(envelope[peaks]) > 0
-    peaks = peaks[np.append(True, apart | rising) & np.append(apart | ~rising, True)]
-    group = np.cumsum(np.diff(peaks, prepend=peaks[0]) > union + 1 + 1e-6)
-    order = np.lexsort((-envelope[peaks], group))
+    ends, rising = apart(peaks, union), np.diff(values[peaks]) > 0
+    peaks = peaks[np.append(True, ends | rising) & np.append(ends | ~rising, True)]
+    group = np.cumsum(np.append(0, apart(peaks, union + 1)))
+    order = np.lexsort((-values[peaks], group))
     return peaks[order[np.unique(group, return_index=True)[1]]]
 
 

@@ -100,5 +100,6 @@ def hfo_detector() -> Detector:
         citation="mne-hfo-suite's own method; not published elsewhere",
         function=find,
         params=Params,
+        window=600.0,
         min_data=2.0,
     )

@@ -6,7 +6,6 @@ from itertools import pairwise
 
 import numba
 import numpy as np
-from scipy import ndimage
 
 from mne_hfo_suite import dsp
 
@@ -118,9 +117,7 @@ class Sheet:
         self.power, sums = _power(
             frames.view(np.float32).ravel(), self._inside, self._block
         )
-        # Then again, without the blocks that an artifact or a spike has raised.
-        calm = sums[0] <= _RAISED * _level(sums) * sums[1]
-        self.level = _level(sums * calm, fallback=_level(sums))
+        self.level = _level(sums)
 
     def peaks(self, threshold: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Give each peak's sample, its index among the frequencies, and the level."""
@@ -139,18 +136,47 @@ class Sheet:
     def highest(self, time: np.ndarray, band: np.ndarray) -> np.ndarray:
         """Give the largest power at events' times, within (low, high) hertz."""
         frame = (time * self._sfreq - self._tile.middle) / self._tile.hop
-        frame = np.clip(frame.astype(int), 0, len(self.power) - 2)
-        power = np.maximum(self.power[frame], self.power[frame + 1])
-        inside = (self._tile.freqs >= band[:, :1]) & (self._tile.freqs <= band[:, 1:])
-        return np.max(power * inside, axis=1) / self.level[frame // self._block]
+        return _highest(
+            self.power, self.level, self._block, frame, self._tile.freqs, band
+        )
 
 
-def _level(sums: np.ndarray, fallback: np.ndarray | float = 1.0) -> np.ndarray:
-    """Give the likeliest mean of exponential values whose large ones were censored."""
-    total, small = ndimage.uniform_filter1d(
-        sums, _LEVEL_BLOCKS, axis=1, mode="constant"
-    )
-    return np.maximum((total + fallback) / (small + 1), 0.1)
+@kernel
+def _level(sums: np.ndarray) -> np.ndarray:
+    """Give the likeliest mean of exponential values whose large ones were censored.
+
+    A second pass leaves out the blocks that an artifact or a spike has raised.
+    """
+    count, reach = sums.shape[1], _LEVEL_BLOCKS // 2
+    level, calm = np.ones(count), np.ones(count, np.bool_)
+    for _ in range(2):
+        for k in range(count):
+            total, small = _LEVEL_BLOCKS * level[k], float(_LEVEL_BLOCKS)
+            for near in range(max(k - reach, 0), min(k + reach + 1, count)):
+                total += calm[near] * sums[0, near]
+                small += calm[near] * sums[1, near]
+            level[k] = max(total / small, 0.1)
+        calm = sums[0] <= _RAISED * level * sums[1]
+    return level
+
+
+@kernel
+def _highest(
+    power: np.ndarray,
+    level: np.ndarray,
+    per_block: int,
+    frame: np.ndarray,
+    freqs: np.ndarray,
+    band: np.ndarray,
+) -> np.ndarray:
+    highest = np.zeros(len(frame))
+    for i in range(len(frame)):
+        k = min(max(int(frame[i]), 0), len(power) - 2)
+        for j in range(_PER_TILE):
+            if band[i, 0] <= freqs[j] <= band[i, 1]:
+                highest[i] = max(highest[i], power[k, j], power[k + 1, j])
+        highest[i] /= level[k // per_block]
+    return highest
 
 
 @kernel
