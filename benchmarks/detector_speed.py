@@ -8,9 +8,12 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import mne
+import numpy as np
 import pandas as pd
 from scipy import signal
 from threadpoolctl import threadpool_limits
@@ -70,6 +73,11 @@ def main() -> bool:
             "two threads": one / two,
         }
     ours = pd.DataFrame(rows).T
+    with ThreadPoolExecutor(2) as pool:
+        both = best(
+            lambda: list(pool.map(partial(signal.sosfiltfilt, sos), np.split(data, 2)))
+        )
+    ours.loc["sosfiltfilt"] = baseline, 1.0, baseline / both
     show(f"Our detectors; the baseline, sosfiltfilt, takes {baseline:.2f} s", ours)
 
     parts = {

@@ -15,8 +15,9 @@ from ._spans import join_spans
 
 FLAT = 0.2  # seconds of one constant value that count as a dropout
 
-# Samples in one call to MNE. It is fixed, so that no setting changes what is read.
-_CHUNK = 2**16
+# Values in one call to MNE, few enough to stay in the cache. A file is cut by its own
+# number of channels, so that no setting changes what is read.
+_CHUNK = 2**20
 _BREAKS = ("edge", "boundary", "new segment")
 
 
@@ -94,15 +95,16 @@ class Reader:
     def _chunks(
         self, picks: np.ndarray, start: int, stop: int
     ) -> Iterator[tuple[int, np.ndarray]]:
+        length = max(_CHUNK // (self.info["nchan"] if self.lazy else len(picks)), 4096)
         if not self.clock.epoched:
-            for first in range(start, stop, _CHUNK):
+            for first in range(start, stop, length):
                 yield (
                     first,
-                    self._inst.get_data(picks, first, min(first + _CHUNK, stop)),
+                    self._inst.get_data(picks, first, min(first + length, stop)),
                 )
             return
         size = self.clock.stretch
-        step, end = max(_CHUNK // size, 1), -(-stop // size)
+        step, end = max(length // size, 1), -(-stop // size)
         for epoch in range(start // size, end, step):
             item = slice(epoch, min(epoch + step, end))
             quiet = "warning" if self.lazy else None  # MNE logs every lazy read

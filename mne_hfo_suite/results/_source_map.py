@@ -190,4 +190,8 @@ class SourceMap(SourceReports, Result):
                 f"90% of {len(self.resampled_peaks)} peaks within "
                 f"{self.peak_spread * 1e3:.0f} mm"
             )
-        return rows | ({"skipped": listing(self.skipped)} if self.skipped else {})
+        return (
+            rows
+            | self._report_rows()
+            | ({"skipped": listing(self.skipped)} if self.skipped else {})
+        )

@@ -25,10 +25,15 @@ def find(signal: Signal, params: Params) -> dict[str, np.ndarray]:
     """Find runs of high RMS that hold enough large peaks."""
     sfreq = signal.sfreq
     filtered = dsp.bandpass(signal.data, sfreq, signal.band)
-    rms = dsp.moving_rms(filtered, dsp.odd_length(params.rms_window, sfreq))
-    mean, sd = dsp.mean_sd(rms, signal.spans)
+    length = dsp.odd_length(params.rms_window, sfreq)
     shortest = round(params.min_duration * sfreq) + 1
-    runs = dsp.find_runs(rms, mean + params.threshold * sd, shortest=shortest)
+    found = []
+    for row, values in enumerate(filtered):  # one at a time, the RMS stays in the cache
+        rms = dsp.moving_rms(values, length)
+        mean, sd = dsp.mean_sd(rms, signal.spans)
+        runs = dsp.find_runs(rms, mean + params.threshold * sd, shortest=shortest)
+        found.append((runs.row + row, runs.start, runs.stop))
+    runs = dsp.Runs(*np.hstack(found))
     runs = runs.merge(params.min_gap * sfreq)
     mean, sd = dsp.mean_sd(filtered, signal.spans, rectify=True)
     peaks = dsp.count_peaks(filtered, runs, mean + params.peak_threshold * sd)
