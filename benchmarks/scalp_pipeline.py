@@ -67,7 +67,7 @@ def one_patient(
 def main() -> bool:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--patients", type=int, default=20)
-    parser.add_argument("--seed", type=int, default=1000)
+    parser.add_argument("--seed", type=int, default=2000)
     parser.add_argument("--ripple-uv", type=float, default=4.0)
     parser.add_argument("--methods", nargs="*", default=["sloreta", "patch"])
     args = parser.parse_args()

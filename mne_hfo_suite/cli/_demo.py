@@ -48,6 +48,10 @@ def _implant(picture: Path) -> None:
     score = _score(events.to_data_frame(), truth, by_channel=True)
     busiest = events.rates()["rate"].nlargest(len(sim.soz))
     print(f"   HFOs ({events.provenance.method}): {score}")
+    chance = (
+        events.provenance.parameters["false_alarms"] * events.rates()["minutes"].sum()
+    )
+    print(f"   (at this threshold, noise alone gives about {chance:.0f})")
     print("   busiest:", ", ".join(f"{n} {r:.1f}/min" for n, r in busiest.items()))
     print("   true seizure-onset zone:", ", ".join(sim.soz))
     events.plot(soz=sim.soz, title="HFO rates (simulated)").savefig(picture, dpi=130)

@@ -13,7 +13,7 @@ Columns = dict[str, np.ndarray]
 _REQUIRED = ("channel", "onset", "duration")
 _MEASURED = ("peak_time", "frequency", "amplitude")
 _RESERVED = ("epoch", "time", "artifact")
-_FAST_RIPPLE = 250.0
+FAST_RIPPLE = 250.0
 
 
 class ContractError(ValueError):
@@ -34,7 +34,7 @@ def complete(found: Mapping[str, Any], signal: Signal, name: str) -> Columns:
         filtered = dsp.bandpass(signal.data, signal.sfreq, signal.band)
         columns = dsp.measure_runs(filtered, runs, signal.sfreq, signal.band) | columns
     if "kind" not in columns:
-        fast = columns["frequency"] >= _FAST_RIPPLE
+        fast = columns["frequency"] >= FAST_RIPPLE
         columns["kind"] = np.array(["ripple", "fast_ripple"], object)[fast.astype(int)]
     return columns
 
@@ -42,8 +42,8 @@ def complete(found: Mapping[str, Any], signal: Signal, name: str) -> Columns:
 def kinds_in(kinds: tuple[str, ...], band: tuple[float, float]) -> tuple[str, ...]:
     """Leave out the kinds that a band cannot hold, whose rate would be a false zero."""
     absent = {
-        "ripple": band[0] >= _FAST_RIPPLE,
-        "fast_ripple": band[1] < 1.08 * _FAST_RIPPLE,
+        "ripple": band[0] >= FAST_RIPPLE,
+        "fast_ripple": band[1] < 1.08 * FAST_RIPPLE,
     }
     return tuple(kind for kind in kinds if not absent.get(kind)) or kinds
 

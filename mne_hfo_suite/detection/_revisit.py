@@ -13,7 +13,7 @@ from ..recording._reader import Reader
 from ..recording._spans import finite_spans
 from ..results import Detections
 from ..results._marks import Marks, move, own_marks
-from ._columns import _FAST_RIPPLE
+from ._columns import FAST_RIPPLE
 from ._spikes import SPIKE_BAND
 
 
@@ -93,10 +93,10 @@ class Revisit:
         low, high = self._events.provenance.parameters["band"]
         if kind.endswith("spike") and low > SPIKE_BAND[1]:
             low, high = SPIKE_BAND
-        elif 1.25 * low <= _FAST_RIPPLE <= high / 1.25:
+        elif 1.25 * low <= FAST_RIPPLE <= high / 1.25:
             halves = {
-                "ripple": (low, _FAST_RIPPLE),
-                "fast_ripple": (_FAST_RIPPLE, high),
+                "ripple": (low, FAST_RIPPLE),
+                "fast_ripple": (FAST_RIPPLE, high),
             }
             low, high = halves.get(kind, (low, high))
         sfreq = self.reader.clock.sfreq

@@ -9,7 +9,7 @@ import numpy as np
 from .. import dsp
 from .._messages import Notes
 from ..plugin import Detector, get_registry
-from ..recording._blocks import _average
+from ..recording._blocks import read_average
 from ..recording._clips import read_clip
 from ..recording._montage import Channel
 from ..recording._names import bipolar_names
@@ -101,16 +101,7 @@ class _Averaged(Reader):
         scratch: Scratch | None = None,
     ) -> np.ndarray:
         size = max(int(self._block_bytes / (4 * (stop - start))), 1)
-        # Copies, so that no row keeps its block alive while the next is read.
-        rows = (
-            row
-            for first in range(0, len(self._picks), size)
-            for row in map(
-                np.copy,
-                self._reader.read(self._picks[first : first + size], start, stop),
-            )
-        )
-        return _average(self._reader, rows, start, stop)[None]
+        return read_average(self._reader, self._picks, start, stop, size)[None]
 
 
 def _find(job: Job, pool: list[Channel]) -> np.ndarray:

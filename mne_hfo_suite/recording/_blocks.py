@@ -19,16 +19,23 @@ def large_averages(
     reader: Reader, channels: Sequence[Channel], start: int, stop: int, rows: int
 ) -> Averages:
     """Average the large pools beforehand, reading ``rows`` channels at a time."""
+    pools = {channel.pool for channel in channels if len(channel.pool) > _SMALL_POOL}
+    return {pool: read_average(reader, pool, start, stop, rows) for pool in pools}
 
-    def stream(pool: tuple[int, ...]) -> Iterator[np.ndarray]:
+
+def read_average(
+    reader: Reader, pool: Sequence[int], start: int, stop: int, rows: int
+) -> np.ndarray:
+    """Average channels, reading ``rows`` of them at a time."""
+
+    def stream() -> Iterator[np.ndarray]:
         for first in range(0, len(pool), rows):
             # Copies, so that no row keeps its block alive while the next is read.
             yield from map(
                 np.copy, reader.read(pool[first : first + rows], start, stop)
             )
 
-    pools = {channel.pool for channel in channels if len(channel.pool) > _SMALL_POOL}
-    return {pool: _average(reader, stream(pool), start, stop) for pool in pools}
+    return _average(reader, stream(), start, stop)
 
 
 def read_channels(

@@ -1,11 +1,14 @@
 import mne
 import numpy as np
+import pandas as pd
 import pytest
 from sklearn.metrics import adjusted_rand_score
 
 import mne_hfo_suite  # noqa: F401
+from mne_hfo_detectors.spike_ripple._choice import _judge_clusters
 from mne_hfo_detectors.spike_ripple._features import describe
 from mne_hfo_detectors.spike_ripple._mixture import cluster
+from mne_hfo_detectors.spike_ripple._params import Params
 from tests.signals import background, ripple, spike
 
 
@@ -88,3 +91,15 @@ def test_no_candidates_gives_the_same_columns():
     some = one_spike(lambda t: 5e-6 * ripple(t))
     none = one_spike(lambda t: 0, threshold=50)
     assert (len(none), list(none)) == (0, list(some))
+
+
+@pytest.mark.parametrize(("others_ride", "expected"), [(False, 10), (True, 0)])
+def test_noise_away_from_spikes_does_not_hide_a_cluster(others_ride, expected):
+    good = np.arange(100) < 10
+    events = pd.DataFrame(
+        {"rides": good | others_ride, "oscillates": good, "passes": good}
+    ).assign(
+        cluster=0, channel="T7", lag=0.0, frequency=120, amplitude=1, prominence=30
+    )
+    kinds = _judge_clusters(events, Params()).events.kind
+    assert (kinds == "phfo").sum() == expected

@@ -9,7 +9,7 @@ from mne_hfo_suite.plugin import Findings
 from ._features import PREFIX
 from ._params import Params
 
-# A cluster is chosen if this many of its events pass, and this share of them.
+# A cluster is chosen if this many of its events pass, and this share of its riders.
 _FEWEST_PASSING = 3
 _LEAST_SHARE = 0.25
 
@@ -80,6 +80,7 @@ def _judge_alone(events: pd.DataFrame, params: Params) -> Findings:
 def _judge_clusters(events: pd.DataFrame, params: Params) -> Findings:
     clusters = events.groupby("cluster").agg(
         count=("lag", "size"),
+        riding=("rides", "sum"),
         passing=("passes", "sum"),
         channel=("channel", lambda names: names.mode()[0]),
         frequency=("frequency", "median"),
@@ -90,7 +91,7 @@ def _judge_clusters(events: pd.DataFrame, params: Params) -> Findings:
     # That they recur vouches for members which would be too faint alone.
     members = _passes(events, params.min_prominence / 2)
     if params.clusters is None:
-        enough = np.maximum(_LEAST_SHARE * clusters["count"], _FEWEST_PASSING)
+        enough = np.maximum(_LEAST_SHARE * clusters["riding"], _FEWEST_PASSING)
         clusters["chosen"] = clusters["passing"] >= enough
         chosen = events["cluster"].map(clusters["chosen"]) & members
     else:
