@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from ..dsp._lanes import LANES
+from ..dsp._memory import Pool
 from ..plugin import Detector, Signal
 from ..recording._blocks import Averages, read_channels
 from ..recording._montage import Channel
 from ..recording._reader import FLAT, Reader
-from ..recording._scratch import Scratch
 from ..recording._spans import finite_spans, in_spans
 from ._columns import Columns, ContractError, complete
 from ._pieces import Layout
@@ -47,8 +47,7 @@ class Job:
     line_freq: float | None
     spikes: np.ndarray
     block_bytes: float
-    _block: Scratch = field(default_factory=Scratch, init=False)
-    _batch: Scratch = field(default_factory=Scratch, init=False)
+    _pool: Pool = field(default_factory=Pool, init=False)
 
     def extent(self, window: tuple[int, int]) -> tuple[int, int]:
         """Give the samples to read for a window."""
@@ -62,13 +61,20 @@ class Job:
     def run(
         self, channels: Sequence[Channel], window: tuple[int, int], averages: Averages
     ) -> Harvest:
+        """Detect on one window of some channels."""
+        with self._pool.in_use():
+            return self._run(channels, window, averages)
+
+    def _run(
+        self, channels: Sequence[Channel], window: tuple[int, int], averages: Averages
+    ) -> Harvest:
         """Read the channels, and pass on together those with the same usable pieces."""
         start, stop = self.extent(window)
         cuts = self.reader.cuts(start, stop)
         harvest = Harvest()
         waiting: dict[bytes, tuple[Layout, dict[str, np.ndarray]]] = {}
         margin = max(self._samples(self.detector.margin), 1)
-        rows = read_channels(self.reader, channels, start, stop, averages, self._block)
+        rows = read_channels(self.reader, channels, start, stop, averages)
         for channel, row in zip(channels, rows, strict=True):
             spans = finite_spans(row, cuts)
             pieces = self._usable(spans, np.subtract(window, start))
@@ -142,9 +148,7 @@ class Job:
         spikes = self.spikes[in_spans(self.spikes, pieces)]
         spikes = spikes + shifts[np.searchsorted(pieces[:, 0], spikes, "right") - 1]
         signal = Signal(
-            data=layout.assemble(
-                list(batch.values()), sfreq, self.line_freq, self._batch
-            ),
+            data=layout.assemble(list(batch.values()), sfreq, self.line_freq),
             sfreq=sfreq,
             band=self.band,
             spans=layout.spans,

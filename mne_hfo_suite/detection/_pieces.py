@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..dsp._mains import mirror
-from ..recording._scratch import Scratch
+from ..dsp._memory import empty
 
 
 @dataclass(frozen=True)
@@ -40,10 +40,9 @@ class Layout:
         rows: Sequence[np.ndarray],
         sfreq: float,
         line_freq: float | None,
-        scratch: Scratch,
     ) -> np.ndarray:
         """Copy the pieces without their means, and fill the margins."""
-        data = scratch.take(len(rows), self.length)
+        data = empty((len(rows), self.length))
         margin = self.margin
         for (start, stop), (first, last) in zip(self.pieces, self.spans, strict=True):
             piece = data[:, first:last]

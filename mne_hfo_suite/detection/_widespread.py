@@ -15,7 +15,6 @@ from ..recording._montage import Channel
 from ..recording._names import bipolar_names
 from ..recording._picks import unusable_channels
 from ..recording._reader import Reader
-from ..recording._scratch import Scratch
 from ..recording._shafts import scalp_channels
 from ..results._intervals import NO_SPANS, unite
 from ._job import Job
@@ -98,7 +97,6 @@ class _Averaged(Reader):
         picks: Sequence[int],
         start: int,
         stop: int,
-        scratch: Scratch | None = None,
     ) -> np.ndarray:
         size = max(int(self._block_bytes / (4 * (stop - start))), 1)
         return read_average(self._reader, self._picks, start, stop, size)[None]

@@ -8,6 +8,7 @@ from ._fir import band_envelope, convolve
 from ._iir import bandpass, sosfiltfilt
 from ._long import sosfiltfilt_long
 from ._mains import remove_mains
+from ._memory import empty
 from ._percentile import percentile
 from ._resample import downsample
 from ._runs import Runs, count_peaks, find_maxima, find_runs, measure_runs, strongest
@@ -22,6 +23,7 @@ __all__ = [
     "count_half_waves",
     "count_peaks",
     "downsample",
+    "empty",
     "envelope",
     "find_maxima",
     "find_runs",

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ._lanes import LANES, as_rows, kernel, load, splat, store
+from ._memory import empty
 
 _PER_PASS = LANES // 2
 
@@ -35,7 +36,7 @@ def filter_bank(row: np.ndarray, atoms: np.ndarray, hop: int) -> np.ndarray:
         some = atoms[first : first + _PER_PASS]
         taps = np.zeros((atoms.shape[1], _PER_PASS), np.complex64)
         taps[:, : len(some)] = some.T
-        out = np.empty((n_frames, _PER_PASS), np.complex64)
+        out = empty((n_frames, _PER_PASS), np.complex64)
         _project(samples, taps.view(np.float32), hop, out.view(np.float32))
         parts.append(out[:, : len(some)])
     return parts[0] if len(parts) == 1 else np.hstack(parts)

@@ -4,6 +4,7 @@ import numpy as np
 from scipy import fft
 
 from ._lanes import as_rows, kernel, summing_kernel
+from ._memory import empty
 
 _CHUNK = 2048
 _FFT_SAMPLES = 2**21  # in one call
@@ -30,7 +31,7 @@ def envelope(data: np.ndarray) -> np.ndarray:
     rows = as_rows(data)
     length = rows.shape[1]
     padded = fft.next_fast_len(length, real=True)
-    out = np.empty(rows.shape, np.float32)
+    out = empty(rows.shape)
     step = max(_FFT_SAMPLES // padded, 1)
     for first in range(0, len(rows), step):
         some = rows[first : first + step]
@@ -88,7 +89,7 @@ def _moving(data: np.ndarray, length: int, rms: bool) -> np.ndarray:
     if length < 1:
         raise ValueError(f"length must be at least 1 sample, got {length}.")
     rows = as_rows(data)
-    out = np.empty(rows.shape, np.float32)
+    out = empty(rows.shape)
     _boxcar(rows, length, rms, out)
     return out.reshape(np.shape(data))
 

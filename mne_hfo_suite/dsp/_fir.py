@@ -7,6 +7,7 @@ from scipy import fft, signal
 
 from ._envelopes import _magnitude, envelope
 from ._lanes import LANES, as_rows, kernel, load, splat, store
+from ._memory import empty
 
 _BLOCK = 8 * LANES  # outputs that are summed together
 _CHUNK = 16 * _BLOCK
@@ -33,7 +34,7 @@ def convolve(data: np.ndarray, taps: np.ndarray) -> np.ndarray:
     if taps.ndim != 1 or len(taps) % 2 == 0:
         raise ValueError(f"taps must be one row of odd length, got shape {taps.shape}.")
     rows = as_rows(data)
-    out = np.empty(rows.shape, np.float32)
+    out = empty(rows.shape)
     lags = np.flatnonzero(taps[::-1])
     for row, target in zip(rows, out, strict=True):
         if len(lags) <= _MOST_DIRECT:
@@ -69,7 +70,7 @@ def band_envelope(
         return envelope(data)
     rows = as_rows(data)
     quadrature = convolve(rows, _hilbert_taps(clear))
-    out = np.empty(rows.shape, np.float32)
+    out = empty(rows.shape)
     _magnitude(rows.ravel(), quadrature.ravel(), out.ravel())
     return out.reshape(np.shape(data))
 

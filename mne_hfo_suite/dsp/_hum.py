@@ -6,6 +6,7 @@ import numpy as np
 
 from ._bank import filter_bank
 from ._lanes import kernel, summing_kernel
+from ._memory import empty
 
 _HOP = 0.1  # seconds; frames are twice as long
 _DRIFT_FRAMES = 30  # either side, from which a harmonic's frequency is taken
@@ -61,7 +62,7 @@ def track_mains(
     ]
     if not any(present):
         return row
-    out = np.empty_like(row)
+    out = empty(row.shape)
     weights = np.zeros((frames.shape[1] + 3, sum(present)), np.complex64)
     weights[1:-2] = frames[present].T
     waves = synthesis[present].reshape(-1, 2, hop)

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import signal
 
 from ._lanes import LANES, TILE, as_rows, gather, kernel, load, scatter, splat, store
+from ._memory import empty
 
 
 def sosfiltfilt(sos: np.ndarray, data: np.ndarray) -> np.ndarray:
@@ -23,7 +24,7 @@ def sosfiltfilt(sos: np.ndarray, data: np.ndarray) -> np.ndarray:
     filtered : ndarray of float32, shaped like ``data``
     """
     rows = as_rows(data)
-    out = np.empty(rows.shape, np.float32)
+    out = empty(rows.shape)
     if rows.size:
         _forward_backward(_sections(np.asarray(sos, float).tobytes()), rows, out)
     return out.reshape(np.shape(data))

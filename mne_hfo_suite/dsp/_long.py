@@ -7,6 +7,7 @@ import numpy as np
 from ._fir import copy_padded
 from ._iir import cascade, state_space
 from ._lanes import LANES, TILE, as_rows, gather, kernel, scatter
+from ._memory import empty
 
 _FORGOTTEN = 1e-7  # what is left of a state when it no longer counts
 
@@ -29,7 +30,7 @@ def sosfiltfilt_long(sos: np.ndarray, data: np.ndarray) -> np.ndarray:
     """
     sections, ringing = _prepare(np.asarray(sos, float).tobytes())
     rows = as_rows(data)
-    out = np.empty(rows.shape, np.float32)
+    out = empty(rows.shape)
     for row, target in zip(rows, out, strict=True):
         _in_stretches(sections, row, -(-ringing // TILE) * TILE, target)
     return out.reshape(np.shape(data))

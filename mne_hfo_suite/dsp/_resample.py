@@ -7,6 +7,7 @@ import numpy as np
 from scipy import signal
 
 from ._lanes import LANES, as_rows, summing_kernel
+from ._memory import empty
 
 
 def downsample(
@@ -39,7 +40,7 @@ def downsample(
     if down <= up:
         return rows, sfreq
     phases, delay = _phases(up, down, keep / sfreq)
-    out = np.empty((len(rows), -(-rows.shape[1] * up // down)), np.float32)
+    out = empty((len(rows), -(-rows.shape[1] * up // down)))
     _polyphase(rows, phases, delay, down, out)
     return out, sfreq * up / down
 

@@ -26,8 +26,8 @@ class Signal:
     Attributes
     ----------
     data : ndarray of float32, shape (n_channels, n_times)
-        Volts; read-only, and overwritten after the call. Which channels come together
-        is not fixed, so what is found in one row must not depend on the others.
+        Volts; read-only. Which channels come together is not fixed, so what is found
+        in one row must not depend on the others.
     sfreq : float
         Sampling rate in hertz.
     band : tuple of float

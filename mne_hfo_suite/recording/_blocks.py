@@ -6,7 +6,6 @@ import numpy as np
 
 from ._montage import Channel
 from ._reader import Reader
-from ._scratch import Scratch
 from ._spans import finite_spans
 
 Averages = dict[tuple[int, ...], np.ndarray]
@@ -44,13 +43,12 @@ def read_channels(
     start: int,
     stop: int,
     averages: Averages | None = None,
-    scratch: Scratch | None = None,
 ) -> Iterator[np.ndarray]:
     """Yield each channel's referenced float32 signal, NaN where it is unusable."""
     averages = dict(averages or {})
     pools = {channel.pool for channel in channels} - {(), *averages}
     picks = sorted({i for c in channels for i in c.contacts}.union(*pools))
-    rows = dict(zip(picks, reader.read(picks, start, stop, scratch), strict=True))
+    rows = dict(zip(picks, reader.read(picks, start, stop), strict=True))
     for pool in pools:
         averages[pool] = _average(reader, (rows[i] for i in pool), start, stop)
     for channel in channels:

@@ -9,8 +9,8 @@ import mne
 import numpy as np
 
 from ..dsp._flat import blank_flat
+from ..dsp._memory import empty
 from ._clock import Clock
-from ._scratch import Scratch
 from ._spans import join_spans
 
 FLAT = 0.2  # seconds of one constant value that count as a dropout
@@ -61,11 +61,9 @@ class Reader:
         picks: Sequence[int],
         start: int,
         stop: int,
-        scratch: Scratch | None = None,
     ) -> np.ndarray:
         """Read channels as float32, with NaN where annotated BAD or flat."""
-        shape = (len(picks), stop - start)
-        block = scratch.take(*shape) if scratch else np.empty(shape, np.float32)
+        block = empty((len(picks), stop - start))
         with self._lock, np.errstate(over="ignore"):
             for first, chunk in self._chunks(np.asarray(picks), start, stop):
                 if np.iscomplexobj(chunk):

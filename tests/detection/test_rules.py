@@ -250,9 +250,9 @@ def test_counts_agree_across_sampling_rates(method):
 
 @pytest.mark.parametrize("sfreq", [1000.0, 1024.0, 2000.0, 2048.0])
 def test_events_are_centred_on_clear_ripples(method, sfreq):
-    if contract(method).kinds == ("spike",):
-        pytest.skip("it marks the spike, not the ripple on it")
     raw, truth = make_raw(sfreq, volts=25e-6)
+    if contract(method).kinds == ("spike",):  # it marks the spike, 10 ms later
+        truth["time"] += 0.01
     away = offsets(raw.hfo.detect(method), truth)
     found = away[away < 0.04]
     assert len(found) >= 0.95 * len(truth)

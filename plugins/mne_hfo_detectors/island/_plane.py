@@ -114,9 +114,9 @@ class Sheet:
         self._block = max(round(_BLOCK * sfreq / tile.hop), 1)
         frames = dsp.filter_bank(row, tile.atoms / np.sqrt(usual[:, None]), tile.hop)
         self._inside = np.minimum(tile.frames_in(spans, tile.hop), len(frames))
-        self.power, sums = _power(
-            frames.view(np.float32).ravel(), self._inside, self._block
-        )
+        self.power = dsp.empty(frames.shape)
+        parts = frames.view(np.float32).ravel()
+        sums = _power(parts, self._inside, self._block, self.power.ravel())
         self.level = _level(sums)
 
     def peaks(self, threshold: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -202,10 +202,9 @@ def _sea(
 
 @kernel
 def _power(
-    frames: np.ndarray, inside: np.ndarray, per_block: int
-) -> tuple[np.ndarray, np.ndarray]:
+    frames: np.ndarray, inside: np.ndarray, per_block: int, power: np.ndarray
+) -> np.ndarray:
     """Square the frames; for each block, sum the censored power and count the rest."""
-    power = np.empty(len(frames) // 2, np.float32)
     for i in range(len(power)):
         power[i] = frames[2 * i] * frames[2 * i] + frames[2 * i + 1] * frames[2 * i + 1]
     sums = np.zeros((2, len(power) // _PER_TILE // per_block + 1))
@@ -223,7 +222,7 @@ def _power(
                 small += np.float32(1) if part[i] < censor else np.float32(0)
             sums[0, block] += total
             sums[1, block] += small
-    return power.reshape(-1, _PER_TILE), sums
+    return sums
 
 
 @kernel
