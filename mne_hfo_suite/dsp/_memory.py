@@ -10,6 +10,7 @@ import weakref
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from itertools import compress
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -35,9 +36,9 @@ class Pool(threading.local):
 
     def lend(self, size: int) -> np.ndarray:
         """Give bytes, which are free again once no view of them is left."""
-        busy, idle = [], []
-        for entry in self._buffers:
-            (idle if entry[1]() is None else busy).append(entry)
+        lent_out = [array() is not None for _, array in self._buffers]
+        busy = list(compress(self._buffers, lent_out))
+        idle = list(compress(self._buffers, (not out for out in lent_out)))
         fitting = [i for i, (b, _) in enumerate(idle) if size <= len(b) <= 1.5 * size]
         if fitting:
             buffer = idle.pop(fitting[0])[0]
