@@ -251,8 +251,8 @@ def test_counts_agree_across_sampling_rates(method):
 @pytest.mark.parametrize("sfreq", [1000.0, 1024.0, 2000.0, 2048.0])
 def test_events_are_centred_on_clear_ripples(method, sfreq):
     raw, truth = make_raw(sfreq, volts=25e-6)
-    if contract(method).kinds == ("spike",):  # it marks the spike, 10 ms later
-        truth["time"] += 0.01
+    if contract(method).kinds == ("spike",):  # its 5 ms start at the later spike
+        truth["time"] += 0.0125
     away = offsets(raw.hfo.detect(method), truth)
     found = away[away < 0.04]
     assert len(found) >= 0.95 * len(truth)
