@@ -3,8 +3,10 @@
 The kernels are compiled on first use, cached on disk, and release the GIL.
 """
 
+from ._bank import filter_bank
 from ._envelopes import envelope, mean_sd, moving_mean, moving_rms, odd_length
 from ._fir import band_envelope, convolve
+from ._hum import track_mains
 from ._iir import bandpass, sosfiltfilt
 from ._long import sosfiltfilt_long
 from ._mains import remove_mains
@@ -25,6 +27,7 @@ __all__ = [
     "downsample",
     "empty",
     "envelope",
+    "filter_bank",
     "find_maxima",
     "find_runs",
     "mean_sd",
@@ -38,9 +41,6 @@ __all__ = [
     "sosfiltfilt_long",
     "stockwell_power",
     "strongest",
+    "track_mains",
     "widen_runs",
 ]
-from ._bank import filter_bank
-from ._hum import track_mains
-
-__all__ += ["filter_bank", "track_mains"]

@@ -9,9 +9,9 @@ from .._messages import Notes, progress_bar
 from ..anatomy import Zone
 from ..results import Analysis, Provenance, Study
 from ..results._base import FrozenDict
+from ._concordance import Scorer
 from ._events import SPIKE_KINDS, complete
 from ._maps import Mapper
-from ._scores import Scorer
 
 _DRAWS_AT_ONCE = 100
 _FEW_SPIKES = 3

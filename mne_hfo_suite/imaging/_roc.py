@@ -5,7 +5,7 @@ import pandas as pd
 
 from ..anatomy import Zone
 from ..results import Analysis, SourceMap, Study
-from ._scores import Scorer
+from ._concordance import Scorer
 from ._traces import stacked
 
 _NEAR, _FAR = 0.02, 0.04  # metres from the zone

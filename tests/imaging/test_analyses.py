@@ -10,7 +10,7 @@ from sklearn.metrics import roc_auc_score
 
 import mne_hfo_suite as mhs
 from mne_hfo_suite.imaging._circular import common_median, rayleigh
-from mne_hfo_suite.imaging._scores import Scorer
+from mne_hfo_suite.imaging._concordance import Scorer
 from tests.scalp import head, patient, study
 
 SD, HEIGHT = 0.015, 150e-6  # of the spikes below
@@ -142,6 +142,11 @@ def test_scorer_agrees_with_compare(threshold):
     expected = source.compare(zone)
     found = Scorer(head(), zone)(values, source.extent)
     np.testing.assert_allclose([found[key] for key in expected.index], expected)
+    # Both share their code, so every pair of sources gives the independent value.
+    inside = source.positions[source.extent]
+    gaps = np.linalg.norm(inside[:, None] - zone.positions, axis=2)
+    error = (gaps.min(1).mean() + gaps.min(0).mean()) / 2 if len(inside) else np.nan
+    np.testing.assert_allclose(found["localization_error"], error)
 
 
 def test_roc_agrees_with_scikit_learn_and_with_compare():
