@@ -1,4 +1,6 @@
+from . import clinical as clinical
 from . import dsp as dsp
+from . import io as io
 from . import plugin as plugin
 from . import simulate as simulate
 from . import viz as viz
@@ -10,3 +12,4 @@ from .results import SourceMap as SourceMap
 from .results import Study as Study
 
 __version__: str
+from .results import Network as Network

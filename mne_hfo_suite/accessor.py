@@ -16,9 +16,10 @@ if TYPE_CHECKING:
     import numpy as np
 
     from .anatomy import HeadModel
+    from .connectivity._exclusion import Seizures
     from .detection._spikes import Spikes
     from .recording._picks import Picks
-    from .results import Detections, SourceMap, Study
+    from .results import Detections, Network, Recruitment, SourceMap, Study
 
 _Verbose = bool | str | int | None
 
@@ -112,6 +113,68 @@ class _Signals(_Accessor):
         from .detection._annotate import annotate
 
         return annotate(self._inst, events)
+
+    def connectivity(
+        self,
+        method: str = "clcd",
+        *,
+        events: Detections | None = None,
+        band: tuple[float, float] | None = None,
+        picks: Picks = None,
+        reference: str | None = None,
+        seizures: Seizures = None,
+        seizure_margin: float = 1800.0,
+        n_jobs: int | None = None,
+        verbose: _Verbose = None,
+        **params: Any,
+    ) -> Network:
+        """Measure the coupling between channels, and rank the channels by it.
+
+        Parameters
+        ----------
+        method : str
+            A connectivity method from `mne_hfo_suite.list_methods`.
+        events : Detections | None
+            Only for methods that work from events. They were found in this recording,
+            and those that are redacted do not count. Events on bipolar pairs bring
+            their reference with them.
+        band : tuple of float | None
+            Edges in hertz, as in `detect`.
+        picks : str | list | slice | None
+            The channels, as in `detect`.
+        reference : None | "bipolar" | "average" | "shaft"
+            As in `detect`.
+        seizures : array of float | mne.Annotations | None
+            Seizures to leave out of a Raw: onsets, or pairs of onset and end, in
+            seconds from the first sample. They may lie outside the recording.
+        seizure_margin : float
+            Seconds to leave out before and after each seizure.
+        n_jobs : int | None
+            Number of threads; -1 is all cores. It does not change the result.
+        verbose : bool | str | int | None
+            MNE's log level for this call.
+        **params
+            The method's own parameters.
+
+        Returns
+        -------
+        network : Network
+        """
+        from .connectivity._connect import connect
+
+        with mne.use_log_level(verbose):
+            return connect(
+                self._inst,
+                method,
+                events=events,
+                band=band,
+                picks=picks,
+                reference=reference,
+                seizures=seizures,
+                seizure_margin=seizure_margin,
+                n_jobs=n_jobs,
+                **params,
+            )
 
     def image(
         self,
@@ -268,6 +331,62 @@ class _Responses(_Accessor):
 
 class RawAccessor(_Signals):
     """``raw.hfo``."""
+
+    def mbm_filter(
+        self,
+        freq: float,
+        *,
+        order: int = 3,
+        cycles: float = 5.0,
+        sigma_wide: float = 0.0075,
+        output: Literal["real", "envelope"] = "real",
+        picks: Picks = None,
+        reference: str | None = None,
+        verbose: _Verbose = None,
+    ) -> mne.io.BaseRaw:
+        """Keep bursts at one frequency (Pinto-Orellana and Lopour 2024).
+
+        Each pass takes the smaller amplitude of a narrow and a wide Gabor filter, so a
+        sharp transient rings less than after either. A steady sine passes unchanged.
+
+        Parameters
+        ----------
+        freq : float
+            The centre frequency in hertz.
+        order : int
+            The number of passes.
+        cycles : float
+            Cycles of ``freq`` in five SDs of the narrow filter's Gaussian.
+        sigma_wide : float
+            The SD of the wide filter's Gaussian, in seconds.
+        output : "real" | "envelope"
+            The filtered signal, or its amplitude.
+        picks : str | list | slice | None
+            The channels, as in `detect`.
+        reference : None | "bipolar" | "average" | "shaft"
+            As in `detect`.
+        verbose : bool | str | int | None
+            MNE's log level for this call.
+
+        Returns
+        -------
+        filtered : mne.io.Raw
+            A new recording of the picked channels, in volts. It is zero where the
+            recording is unusable, and BAD annotations say where.
+        """
+        from .connectivity._mbm import mbm_filter
+
+        with mne.use_log_level(verbose):
+            return mbm_filter(
+                self._inst,
+                freq,
+                order=order,
+                cycles=cycles,
+                sigma_wide=sigma_wide,
+                output=output,
+                picks=picks,
+                reference=reference,
+            )
 
 
 class EpochsAccessor(_Signals, _Responses):

@@ -13,11 +13,11 @@ import pandas as pd
 from .._messages import Notes, listing, logger
 from ..plugin import Detector, get_registry
 from ..recording._band import resolve_band
-from ..recording._montage import Montage, make_montage, why_skipped
-from ..recording._picks import Picks, unusable_channels
+from ..recording._montage import Montage, why_skipped
+from ..recording._open import look_ahead, open_recording
+from ..recording._picks import Picks
 from ..recording._reader import Reader
 from ..recording._spans import join_spans
-from ..recording._survey import survey
 from ..results import Detections, Provenance
 from ._columns import kinds_in
 from ._find_spikes import FAINT, SPIKE_DETECTOR, confirm_spikes
@@ -54,11 +54,10 @@ def detect(
         raise ValueError(f"block_mb must be a positive number, got {block_mb!r}.")
     if spikes is not None and not detector.needs_spikes:
         raise TypeError(f"{method!r} does not look round spikes. Leave spikes out.")
-    montage = make_montage(inst.info, picks, reference)
+    reader, montage = open_recording(inst, picks, reference, notes)
     montage = replace(montage, named=montage.named and as_named)
     band = resolve_band(inst.info, band, detector.band, notes)
-    reader = Reader(inst)
-    line_freq = _look_ahead(reader, montage, detector, band, notes)
+    line_freq = look_ahead(reader, montage, band, notes, absolute=detector.absolute)
     settings = {
         "band": band,
         "picks": None if picks is None else tuple(c.name for c in montage.channels),
@@ -150,25 +149,6 @@ def _asked_for(
     offered = {"minutes": samples.rename_axis("channel") / sfreq / 60, "band": band}
     asked = list(signature(combine).parameters)[2:]
     return {name: value for name, value in offered.items() if name in asked}
-
-
-def _look_ahead(
-    reader: Reader,
-    montage: Montage,
-    detector: Detector,
-    band: tuple[float, float],
-    notes: Notes,
-) -> float | None:
-    """Warn of what would make the result wrong, and give the mains frequency."""
-    info = reader.info
-    # All good channels, so that the picks do not decide which mains are seen.
-    unusable = unusable_channels(info)
-    good = [i for i, name in enumerate(info.ch_names) if name not in unusable]
-    seen = survey(reader, good or sorted({c.source for c in montage.channels}))
-    seen.check_band(band, notes)
-    if detector.absolute:
-        seen.check_volts(notes)
-    return seen.line_freq(info["line_freq"], notes)
 
 
 def _account(

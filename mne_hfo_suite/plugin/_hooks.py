@@ -2,9 +2,11 @@
 
 import pluggy
 
+from ._connectivity import Connectivity
 from ._detector import Detector
+from ._ictal import IctalMetric
 from ._inverse import Inverse
-from ._method import Connectivity, IctalMetric, Method
+from ._method import Method
 
 GROUP = "mne_hfo_suite"
 

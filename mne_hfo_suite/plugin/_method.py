@@ -62,17 +62,3 @@ class Method:
         params : instance of ``self.params``
         """
         return make_params(self.name, self.params, given)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Connectivity(Method):
-    """A measure of coupling between channels. It can be registered and listed."""
-
-    kind: ClassVar[str] = "connectivity"
-
-
-@dataclass(frozen=True, kw_only=True)
-class IctalMetric(Method):
-    """A per-channel marker of a seizure. It can be registered and listed."""
-
-    kind: ClassVar[str] = "ictal"

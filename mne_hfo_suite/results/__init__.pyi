@@ -5,3 +5,4 @@ from ._base import Result as Result
 from ._detections import Detections as Detections
 from ._source_map import SourceMap as SourceMap
 from ._study import Study as Study
+from ._network import Network as Network

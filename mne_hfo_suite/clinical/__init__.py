@@ -1,0 +1,5 @@
+"""From per-channel metrics to the surgical question, for patients and cohorts."""
+
+import lazy_loader as _lazy
+
+__getattr__, __dir__, __all__ = _lazy.attach_stub(__name__, __file__)

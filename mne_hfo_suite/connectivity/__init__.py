@@ -1,0 +1,1 @@
+"""Running a connectivity method on a recording."""

@@ -1,0 +1,1 @@
+"""Running an ictal metric on a seizure."""
