@@ -8,7 +8,7 @@ _PREFIX = re.compile(r"^(?:(?:S?EEG|IEEG|ECOG|POL)[ _]+)+", re.IGNORECASE)
 _SUFFIX = re.compile(
     r"\s*-\s*(?:REF\d*|REFERENCE|LE|AR|AV|AVG|AVE|CAR|ORG)$|\.+$", re.IGNORECASE
 )
-_CONTACT = re.compile(r"(.*?[^\d\s_.-])[\s_.-]*(\d+)")
+_CONTACT = re.compile(r"(.*?[^\d\s_.-])[\s_.-]*(\d{1,9})")
 _SCALP = re.compile(
     r"(?:N|FP|AFP|AF|AFF|F|FFT|FFC|FT|FC|FTT|FCC|T|C|TTP|CCP|TP|CP|TPP|CPP|P|PPO|PO"
     r"|POO|O|OI|I)(?:Z|[1-9]|1[0-2])H?|(?:A|M|SP|PG)[12]",
@@ -57,14 +57,21 @@ def parse_contact(name: str) -> Contact | None:
 
 def split_pair(name: str) -> tuple[str, str] | None:
     """Give both ends of a name like ``Fp1-F7``, ``A1-A2`` or ``A1-2``, else None."""
-    first, dash, second = (bare_name(part) for part in bare_name(name).partition("-"))
-    if not dash:
-        return None
+    parts = bare_name(name).split("-")
+    # An end may hold dashes of its own: RPF-B3-RPF-B4, A1-Ref-A2-Ref.
+    splits = [
+        (bare_name("-".join(parts[:i])), bare_name("-".join(parts[i:])))
+        for i in range(1, min(len(parts), 5))
+    ]
+    pairs = [ends for ends in splits if _is_pair(*ends)]
+    return min(pairs, key=lambda ends: len("".join(ends)), default=None)
+
+
+def _is_pair(first: str, second: str) -> bool:
     contact = parse_contact(first)
-    if contact and second.isdigit():
-        return (first, second) if abs(int(second) - contact.number) == 1 else None
-    ends = (first, second)
-    return ends if all(parse_contact(e) or is_scalp_name(e) for e in ends) else None
+    if contact and second.isdecimal():
+        return len(second) < 10 and abs(int(second) - contact.number) == 1
+    return all(parse_contact(end) or is_scalp_name(end) for end in (first, second))
 
 
 def bipolar_names(names: Sequence[str]) -> list[str]:

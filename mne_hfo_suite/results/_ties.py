@@ -1,12 +1,12 @@
 """Which analysed channels a mark is on, however it spells and references them."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ..recording._names import bare_name, parse_contact, split_pair
+from ..recording._matching import channel_key, ends_of
 from ._intervals import ANY, ranges
 
 
@@ -30,7 +30,7 @@ class Ties:
         self._whole = defaultdict(list)
         self._pairs = defaultdict(list)
         for i, (name, own) in enumerate(contacts.items()):
-            ends = frozenset(map(_contact, own)) if len(own) == 2 else _ends(name)
+            ends = frozenset(map(channel_key, own)) if len(own) == 2 else _ends(name)
             self._whole[ends].append(i)
             for end in ends if len(ends) == 2 else ():
                 self._pairs[end].append((i, ends))
@@ -78,13 +78,6 @@ def _expand(codes: np.ndarray, sizes: list[int]) -> tuple[np.ndarray, np.ndarray
     return ranges((np.cumsum(count) - count)[codes], count[codes])
 
 
-def _contact(name: str) -> Hashable:
-    return parse_contact(name.upper()) or bare_name(name).upper()
-
-
-def _ends(name: str) -> frozenset[Hashable]:
+def _ends(name: str) -> frozenset[str]:
     """Give the same for ``A1-A2``, ``A1-2`` and ``a02-a01``."""
-    first, second = split_pair(name) or (name, name)
-    if second.isdigit() and (contact := parse_contact(first)):
-        second = f"{contact.shaft}{second}"
-    return frozenset([_contact(first), _contact(second)])
+    return frozenset(map(channel_key, ends_of(name)))
