@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from .._messages import Notes, listing, logger
+from .._threads import count_workers
 from ..plugin import Detector, get_registry
 from ..recording._band import resolve_band
 from ..recording._montage import Montage, why_skipped
@@ -22,7 +23,7 @@ from ..results import Detections, Provenance
 from ._columns import kinds_in
 from ._find_spikes import FAINT, SPIKE_DETECTOR, confirm_spikes
 from ._job import Harvest, Job
-from ._schedule import count_workers, run_everywhere
+from ._schedule import run_everywhere
 from ._spikes import Spikes, spike_samples
 from ._table import make_table, tidy, with_common_time
 

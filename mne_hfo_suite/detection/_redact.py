@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from .._messages import Notes, listing, logger, suggest
+from .._threads import count_workers
 from ..recording._band import resolve_band
 from ..recording._montage import Channel, why_skipped
 from ..results import Detections
@@ -25,7 +26,7 @@ from ..results._marks import move_spans, own_marks, read_marks
 from ._artifacts import ARTIFACTS, MUSCLE_BAND, TRANSIENT_BAND, Rules
 from ._job import Job
 from ._revisit import Revisit
-from ._schedule import count_workers, run_everywhere
+from ._schedule import run_everywhere
 from ._widespread import common_spans
 
 # In order of precedence, where an event overlaps several artifacts.

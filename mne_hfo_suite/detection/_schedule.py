@@ -3,23 +3,13 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from joblib import Parallel, delayed, effective_n_jobs
+from joblib import Parallel, delayed
 
 from .._messages import progress_bar
 from ..dsp._lanes import LANES
 from ..recording._blocks import large_averages
 from ..recording._montage import Channel
 from ._job import Harvest, Job
-
-
-def count_workers(n_jobs: int | None) -> int:
-    """Turn ``n_jobs`` into a number of threads, by joblib's rules."""
-    if n_jobs is not None and (not hasattr(n_jobs, "__index__") or n_jobs == 0):
-        raise ValueError(
-            f"n_jobs must be a number of threads, -1 for all cores, or None; "
-            f"got {n_jobs!r}."
-        )
-    return effective_n_jobs(n_jobs)
 
 
 def run_everywhere(job: Job, channels: Sequence[Channel], workers: int) -> Harvest:

@@ -1,0 +1,102 @@
+"""A detector's events, as a connectivity method is given them."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._messages import listing
+from ..recording._montage import Montage
+from ..recording._reader import Reader
+from ..recording._spans import in_spans, join_spans
+from ..results import Detections
+from ..results._intervals import subtract, unite
+from ..results._marks import move, own_marks
+
+
+def reference_for(events: Any, method: str, reference: str | None) -> str | None:
+    """Check that there are events, and give a reference that has their channels."""
+    if not isinstance(events, Detections):
+        raise TypeError(
+            f"{method!r} works from a detector's events, got {type(events).__name__}. "
+            "Pass events=raw.hfo.detect()."
+        )
+    paired = events.provenance.parameters["reference"] == "bipolar"
+    if reference is not None and paired != (reference == "bipolar"):
+        raise ValueError(
+            f"The events are on {listing(events.ch_names, 3)}, which "
+            f"reference={reference!r} does not give. Detect with that reference, or "
+            "leave it out here."
+        )
+    return "bipolar" if paired else reference
+
+
+def sought_on(events: Detections, reader: Reader, montage: Montage) -> Montage:
+    """Keep the channels on which events were sought."""
+    events._check_recording(reader.clock)
+    dates = (events._clock.meas_date, reader.clock.meas_date)
+    if all(dates) and dates[0] != dates[1]:
+        raise ValueError(
+            "The events come from a recording of another date. Detect on this one."
+        )
+    sought = set(events.ch_names)
+    channels = [channel for channel in montage.channels if channel.name in sought]
+    if not channels:
+        raise ValueError(
+            f"The events are on {listing(events.ch_names, 3)}, and the channels are "
+            f"{listing(montage.names, 3)}. Detect on this recording, with these picks."
+        )
+    others = {
+        name: events.skipped.get(name, "no events were sought on it")
+        for name in montage.names
+        if name not in sought
+    }
+    return replace(montage, channels=channels, skipped=montage.skipped | others)
+
+
+class Seeds:
+    """The events that count, the minutes they were sought in, and the time between."""
+
+    def __init__(
+        self, events: Detections, reader: Reader, names: list[str], excluded: np.ndarray
+    ) -> None:
+        clock = reader.clock
+        marks = move(own_marks(events), events._clock, clock)
+        every = pd.DataFrame(
+            {
+                "channel": pd.Index(names).get_indexer(events._table["channel"]),
+                "start": np.floor(marks.start).astype(int),
+                "stop": np.ceil(marks.stop).astype(int),
+                "peak": np.rint(marks.peak).astype(int),
+            }
+        )
+        counted = events._of_kind(None) & ~in_spans(every["peak"].to_numpy(), excluded)
+        self.table = every[counted & (every["channel"] >= 0)].sort_values(
+            "peak", kind="stable", ignore_index=True
+        )
+
+        def spans(samples: np.ndarray) -> np.ndarray:
+            scaled = samples * (clock.n_times / events._clock.n_times)
+            return subtract(np.rint(scaled).astype(int), excluded)
+
+        analysed = [spans(events._analysed[name]) for name in names]
+        self.minutes = np.array([np.diff(s).sum() for s in analysed]) / clock.sfreq / 60
+        before = events._unredacted or events._analysed
+        artifacts = [spans(subtract(before[n], events._analysed[n])) for n in names]
+        busy = unite(join_spans(every[["start", "stop"]].to_numpy()), *artifacts)
+        free = subtract(unite(*analysed), busy)
+        cuts = reader.cuts(0, clock.n_times)
+        cuts = cuts[in_spans(cuts, free)]
+        self._free = np.sort(np.concatenate([free.ravel(), cuts, cuts])).reshape(-1, 2)
+
+    def quiet(self, n: int, half: int, random_state: Any) -> np.ndarray:
+        """Draw up to ``n`` centres of clips from the free time, without overlap."""
+        size, lengths = 2 * half + 1, np.diff(self._free)[:, 0]
+        counts = lengths // size
+        total, ends = int(counts.sum()), np.cumsum(counts)
+        rng = np.random.default_rng(random_state)
+        slots = np.sort(rng.choice(total, min(n, total), replace=False))
+        span = np.searchsorted(ends, slots, "right")
+        firsts = self._free[:, 0] + lengths % size // 2
+        return firsts[span] + (slots - (ends - counts)[span]) * size + half
