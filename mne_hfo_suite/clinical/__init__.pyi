@@ -1,0 +1,1 @@
+from ._lateral_sides import channel_sides as channel_sides
