@@ -13,3 +13,4 @@ from .results import Study as Study
 
 __version__: str
 from .results import Network as Network
+from .results import Recruitment as Recruitment

@@ -3,7 +3,7 @@
 from ._connectivity import Channels, Connectivity, Coupling, Window
 from ._detector import Detector, Findings, Signal
 from ._hooks import hookimpl
-from ._ictal import IctalMetric
+from ._ictal import Course, IctalMetric, Measure, Recruited, Traces
 from ._inverse import Inverse, InverseProblem, InverseSolution
 from ._method import Method
 from ._params import NoParams, param
@@ -13,16 +13,20 @@ __all__ = [
     "Channels",
     "Connectivity",
     "Coupling",
+    "Course",
     "Detector",
     "Findings",
     "IctalMetric",
     "Inverse",
     "InverseProblem",
     "InverseSolution",
+    "Measure",
     "Method",
     "NoParams",
+    "Recruited",
     "Registry",
     "Signal",
+    "Traces",
     "Window",
     "get_registry",
     "hookimpl",

@@ -6,3 +6,4 @@ from ._detections import Detections as Detections
 from ._source_map import SourceMap as SourceMap
 from ._study import Study as Study
 from ._network import Network as Network
+from ._recruitment import Recruitment as Recruitment
