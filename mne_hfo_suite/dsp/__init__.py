@@ -10,6 +10,7 @@ from ._hum import track_mains
 from ._iir import bandpass, sosfiltfilt
 from ._long import sosfiltfilt_long
 from ._mains import remove_mains
+from ._mbm import MBM, Gabor
 from ._memory import empty
 from ._percentile import percentile
 from ._ranks import competition_rank, normalised_rank
@@ -19,6 +20,8 @@ from ._stockwell import stockwell_power
 from ._waves import count_half_waves, widen_runs
 
 __all__ = [
+    "MBM",
+    "Gabor",
     "Runs",
     "band_envelope",
     "bandpass",
