@@ -18,6 +18,9 @@ if TYPE_CHECKING:
     from .anatomy import HeadModel
     from .connectivity._exclusion import Seizures
     from .detection._spikes import Spikes
+    from .ictal._baseline import Baseline
+    from .ictal._seizures import Onset
+    from .ictal._settings import Scale
     from .recording._picks import Picks
     from .results import Detections, Network, Recruitment, SourceMap, Study
 
@@ -174,6 +177,103 @@ class _Signals(_Accessor):
                 seizure_margin=seizure_margin,
                 n_jobs=n_jobs,
                 **params,
+            )
+
+    def ictal(
+        self,
+        method: str = "plhg",
+        *,
+        onset: Onset = None,
+        baseline: Baseline = None,
+        before: float = 20.0,
+        after: float = 60.0,
+        lead: float | None = None,
+        band: tuple[float, float] | None = None,
+        picks: Picks = None,
+        reference: str | None = None,
+        window: float | None = None,
+        step: float | None = None,
+        smoothing: int | None = None,
+        scale: Scale | None = None,
+        thresholds: float | Sequence[float] | None = None,
+        n_jobs: int | None = None,
+        verbose: _Verbose = None,
+        **params: Any,
+    ) -> Recruitment:
+        """Find when each channel joins a seizure. Only the stretches needed are read.
+
+        ``onset`` and ``baseline`` count like ``raw.times`` or ``epochs.times``. The
+        times in the result count from the onset.
+
+        Parameters
+        ----------
+        method : str
+            An ictal metric from `mne_hfo_suite.list_methods`.
+        onset : float | str | list of float | None
+            The seizure's start in seconds, or the description of its annotation. A
+            list gives several seizures of a Raw, or one onset for each epoch. Of
+            Epochs, each is one seizure, and None is time 0.
+        baseline : tuple of float | mne.io.Raw | list | None
+            ``(start, stop)`` in seconds, another recording with the same channels, or
+            a list of such. A span of Epochs is taken from each seizure's own epoch.
+            None takes up to 60 s that end shortly before the onset.
+        before, after : float
+            Seconds to analyse on either side of the onset, as far as they are recorded.
+        lead : float | None
+            Seconds before the onset from which recruitment is sought, if the mark may
+            be late. Here and below, None is the method's own value.
+        band : tuple of float | None
+            Edges in hertz, as in `detect`.
+        picks : str | list | slice | None
+            The channels, as in `detect`.
+        reference : None | "bipolar" | "average" | "shaft"
+            As in `detect`. It is applied to the baseline too.
+        window, step : float | None
+            Seconds in a window, and from one window to the next.
+        smoothing : int | None
+            Windows in the centred moving mean; 1 is none.
+        scale : "channel" | "smoothed" | "pooled" | "seizure" | "none" | None
+            The unit of the thresholds. The first four are SDs above a mean: of the
+            channel's baseline windows; of those windows once smoothed; of all channels'
+            baseline windows; or of all channels' values round the seizure. With "none"
+            the thresholds apply to the values themselves.
+        thresholds : float | list of float | None
+            The channels are recruited once at each.
+        n_jobs : int | None
+            Number of threads; -1 is all cores. It does not change the result.
+        verbose : bool | str | int | None
+            MNE's log level for this call.
+        **params
+            The method's own parameters.
+
+        Returns
+        -------
+        sz : Recruitment
+        """
+        from .ictal._analyse import analyse
+
+        options = {
+            "before": before,
+            "after": after,
+            "lead": lead,
+            "window": window,
+            "step": step,
+            "smoothing": smoothing,
+            "scale": scale,
+            "thresholds": thresholds,
+        }
+        with mne.use_log_level(verbose):
+            return analyse(
+                self._inst,
+                method,
+                onset=onset,
+                baseline=baseline,
+                band=band,
+                picks=picks,
+                reference=reference,
+                n_jobs=n_jobs,
+                options=options,
+                given=params,
             )
 
     def image(

@@ -5,16 +5,19 @@ from ._heads import cortical_patch, scalp_head
 from ._intracranial import ImplantSimulation, intracranial
 from ._network import PropagationSimulation, propagation
 from ._scalp import ScalpSimulation, scalp
+from ._seizure import SeizureSimulation, seizure
 
 __all__ = [
     "ClusterSimulation",
     "ImplantSimulation",
     "PropagationSimulation",
     "ScalpSimulation",
+    "SeizureSimulation",
     "cortical_patch",
     "intracranial",
     "propagation",
     "scalp",
     "scalp_head",
+    "seizure",
     "synchronous_cluster",
 ]

@@ -1,0 +1,229 @@
+"""Which signal is the baseline, and that it is fit to be one."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import product
+from numbers import Real
+from typing import Any
+
+import mne
+import numpy as np
+
+from .._messages import Notes, listing
+from ..recording._montage import Channel
+from ..recording._reader import Reader
+from ._seizures import Seizure
+from ._settings import Settings
+
+Recording = mne.io.BaseRaw | mne.BaseEpochs
+Span = tuple[float | None, float | None]
+Baseline = Span | Recording | Sequence[Span | Recording] | None
+
+_DEFAULT = 60.0  # seconds
+_CLEARANCE = 5.0  # seconds from the default baseline to the onset, at most
+
+
+@dataclass(frozen=True)
+class Source:
+    """Samples of a recording, with the seizure's channels as they are numbered there.
+
+    ``rows`` says which of the seizure's channels they are. ``about`` is for provenance.
+    """
+
+    reader: Reader
+    channels: tuple[Channel, ...]
+    rows: tuple[int, ...]
+    bounds: tuple[int, int]
+    about: tuple[float, float] | str
+
+
+def find_baselines(
+    baseline: Baseline,
+    reader: Reader,
+    channels: Sequence[Channel],
+    seizures: Sequence[Seizure],
+    settings: Settings,
+    notes: Notes,
+) -> list[list[Source]]:
+    """Give the sources of each seizure's baseline."""
+    clock, rows = reader.clock, tuple(range(len(channels)))
+    if baseline is None:
+        items = [[_default(seizure, reader, settings)] for seizure in seizures]
+        spans = dict.fromkeys(f"{a:g} to {b:g} s" for ((a, b),) in items)
+        notes.info(
+            f"No baseline was given, so the signal before the onset is taken: "
+            f"{listing(spans)}. Interictal recordings are a better one."
+        )
+    else:
+        items = [
+            [
+                _other(item, reader, channels, seizures, settings, notes)
+                if isinstance(item, Recording)
+                else _span(item, reader)
+                for item in _listed(baseline)
+            ]
+        ] * len(seizures)
+
+    def source(span: tuple[float, float], epoch: int) -> Source:
+        start, stop = clock.to_samples(np.array(span), epoch).tolist()
+        for seizure in (s for s in seizures if s.epoch == epoch):
+            _keep_apart(span, seizure, settings, clock.sfreq, notes)
+        return Source(reader, tuple(channels), rows, (start, stop), span)
+
+    return [
+        [item if isinstance(item, Source) else source(item, s.epoch) for item in some]
+        for s, some in zip(seizures, items, strict=True)
+    ]
+
+
+def _is_span(item: Any) -> bool:
+    pair = isinstance(item, tuple | list | np.ndarray) and len(item) == 2
+    return pair and all(end is None or isinstance(end, Real) for end in item)
+
+
+def _listed(baseline: Any) -> list[Any]:
+    several = isinstance(baseline, tuple | list | np.ndarray) and not _is_span(baseline)
+    items = list(baseline) if several else [baseline]
+    if not items or not all(isinstance(i, Recording) or _is_span(i) for i in items):
+        raise TypeError(
+            "baseline must be (start, stop) in seconds, a Raw, or a list of such; got "
+            f"{baseline!r}."
+        )
+    return items
+
+
+def _default(seizure: Seizure, reader: Reader, settings: Settings) -> Any:
+    begin = reader.clock.tmin or 0.0
+    room = seizure.time - settings.lead - begin
+    if room <= 0:
+        raise ValueError(
+            f"There is no signal before the onset at {seizure.time:g} s to be the "
+            "baseline. Give baseline: one or more interictal Raws."
+        )
+    stop = begin + room - min(_CLEARANCE, room / 10)
+    return max(stop - _DEFAULT, begin), stop
+
+
+def _span(item: Any, reader: Reader) -> tuple[float, float]:
+    clock = reader.clock
+    begin = clock.tmin or 0.0
+    end, slack = begin + clock.stretch / clock.sfreq, 0.5 / clock.sfreq
+    start = begin if item[0] is None else float(item[0])
+    stop = end if item[1] is None else float(item[1])
+    if not begin - slack < start < stop < end + slack:
+        origin = (
+            "epochs.times" if clock.epoched else "raw.times, and not from the onset"
+        )
+        raise ValueError(
+            f"The baseline from {start:g} to {stop:g} s must run forwards and lie within "
+            f"the recording, from {begin:g} to {end:g} s. It counts like {origin}."
+        )
+    return start, stop
+
+
+def _keep_apart(
+    span: tuple[float, float],
+    seizure: Seizure,
+    settings: Settings,
+    sfreq: float,
+    notes: Notes,
+) -> None:
+    what = f"The baseline from {span[0]:g} to {span[1]:g} s"
+    first, last = seizure.time - settings.lead, seizure.time + settings.after
+    if span[1] <= first + 0.5 / sfreq:
+        return
+    if span[0] < last:
+        raise ValueError(
+            f"{what} overlaps the seizure, which is taken to run from {first:g} to "
+            f"{last:g} s. Give a baseline that ends before it, or other recordings."
+        )
+    doubt = (
+        f"{what} follows the onset at {seizure.time:g} s. Check that the seizure and "
+        "the suppression after it are over by then."
+    )
+    if span[0] < last + 1800 and doubt not in notes:
+        notes.warn(doubt)
+
+
+def _other(
+    inst: Recording,
+    reader: Reader,
+    channels: Sequence[Channel],
+    seizures: Sequence[Seizure],
+    settings: Settings,
+    notes: Notes,
+) -> Source:
+    """Find the seizure's channels in another recording, by name."""
+    names, sfreq = reader.info.ch_names, reader.clock.sfreq
+    index = {name: i for i, name in enumerate(inst.ch_names)}
+    needed = sorted({i for c in channels for i in (*c.contacts, *c.pool)})
+    if missing := [names[i] for i in needed if names[i] not in index]:
+        extra = listing(name for name in index if name not in names)
+        raise ValueError(
+            f"A baseline has other channels than the seizure: it lacks {listing(missing)}"
+            f"{f', and has {extra}' * bool(extra)}. Rename its channels, or mark those "
+            "that it lacks as bad in the seizure's recording."
+        )
+    if not np.isclose(inst.info["sfreq"], sfreq, rtol=1e-4):
+        raise ValueError(
+            f"A baseline is sampled at {inst.info['sfreq']:g} Hz and the seizure at "
+            f"{sfreq:g} Hz. Resample the faster one."
+        )
+    other = Reader(inst)
+    there = {i: index[names[i]] for i in needed}
+    for seizure in seizures:
+        if _holds(other, reader, there, seizure, settings):
+            raise ValueError(
+                f"A baseline recording overlaps the seizure at {seizure.time:g} s: it "
+                "holds the same samples. Crop it to end before the onset."
+            )
+    # What the user has picked in spite of its mark counts in the baseline too.
+    bads = set(inst.info["bads"]) - set(reader.info["bads"])
+    bad = {i for i in needed if names[i] in bads}
+    if bad:
+        notes.info(f"Bad in a baseline, and not read there: {listing(sorted(bads))}.")
+    usable = {
+        row: replace(
+            channel,
+            source=there[channel.source],
+            minus=None if channel.minus is None else there[channel.minus],
+            pool=tuple(there[i] for i in channel.pool if i not in bad),
+        )
+        for row, channel in enumerate(channels)
+        if bad.isdisjoint(channel.contacts)
+    }
+    about = f"{type(inst).__name__} of {other.clock.n_times / sfreq:g} s"
+    bounds = (0, other.clock.n_times)
+    return Source(other, tuple(usable.values()), tuple(usable), bounds, about)
+
+
+def _holds(
+    other: Reader,
+    reader: Reader,
+    there: dict[int, int],
+    seizure: Seizure,
+    settings: Settings,
+) -> bool:
+    """Tell whether another recording has samples of the seizure.
+
+    Clocks alone cannot tell, because anonymised files often share one date.
+    """
+    ours, theirs = reader.clock, other.clock
+    origin, shifts = seizure.epoch * ours.stretch, {0.0}
+    if ours.meas_date and theirs.meas_date:
+        shifts.add((theirs.meas_date - ours.meas_date).total_seconds())
+    first = max(seizure.sample - settings.lead * ours.sfreq, seizure.bounds[0])
+    last = min(seizure.sample + settings.after * ours.sfreq, seizure.bounds[1])
+    for shift, (k, begin) in product(shifts, enumerate(theirs.starts)):
+        # Their stretch k begins at this sample of ours.
+        at = origin + round((begin + shift - ours.starts[seizure.epoch]) * ours.sfreq)
+        start, stop = int(max(first, at)), int(min(last, at + theirs.stretch))
+        if stop - start < 2:  # crop(tmax=onset) keeps the onset's own sample
+            continue
+        stop, move = min(stop, start + round(ours.sfreq)), k * theirs.stretch - at
+        mine = reader.read(list(there), start, stop)
+        theirs_too = other.read(list(there.values()), start + move, stop + move)
+        both = np.isfinite(mine) & np.isfinite(theirs_too)
+        if both.any() and np.array_equal(mine[both], theirs_too[both]):
+            return True
+    return False
