@@ -69,7 +69,7 @@ class Gabor:
 
     @property
     def transients(self) -> tuple[float, float]:
-        """Seconds to fall to a quarter of the peak, after a long burst and an impulse."""
+        """Seconds to fall to a quarter of the peak: after a long burst, an impulse."""
         return 0.6745 * self.sigma, math.sqrt(2 * math.log(4)) * self.sigma
 
     def gain(self, freqs: ArrayLike) -> np.ndarray:
@@ -164,9 +164,9 @@ class MBM:
         if low <= 0 or high >= sfreq / 2:
             remedy = "more cycles" if low <= 0 else "a lower frequency"
             raise ValueError(
-                f"The filter at {self.freq:g} Hz passes {low:.0f} to {high:.0f} Hz, but "
-                f"the sampling rate of {sfreq:g} Hz holds only 0 to {sfreq / 2:g} Hz. "
-                f"Use {remedy}."
+                f"The filter at {self.freq:g} Hz passes {low:.0f} to {high:.0f} Hz, "
+                f"but the sampling rate of {sfreq:g} Hz holds only 0 to {sfreq / 2:g} "
+                f"Hz. Use {remedy}."
             )
 
     def apply(
