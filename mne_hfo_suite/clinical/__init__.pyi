@@ -1,1 +1,13 @@
 from ._lateral_sides import channel_sides as channel_sides
+from ._comparison import compare_outcomes as compare_outcomes
+from ._estimator import OutcomeModel as OutcomeModel
+from ._plan import assess_plan as assess_plan
+from ._regression import regress_outcome as regress_outcome
+from ._resection import crep as crep
+from ._resection import resection_scores as resection_scores
+from ._separability import separability as separability
+from ._validation import validate_outcome_model as validate_outcome_model
+from ._lateral_discharges import lateralize_discharges as lateralize_discharges
+from ._lateral_hfos import lateralize_hfos as lateralize_hfos
+from ._lateral_recruitment import lateralize_recruitment as lateralize_recruitment
+from ._lateral_sweep import sweep_hfo_lateralization as sweep_hfo_lateralization

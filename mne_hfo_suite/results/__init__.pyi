@@ -7,3 +7,10 @@ from ._source_map import SourceMap as SourceMap
 from ._study import Study as Study
 from ._network import Network as Network
 from ._recruitment import Recruitment as Recruitment
+from ._outcome import OutcomeComparison as OutcomeComparison
+from ._outcome import OutcomeRegression as OutcomeRegression
+from ._outcome import OutcomeValidation as OutcomeValidation
+from ._resection import ResectionPlan as ResectionPlan
+from ._resection import ResectionScores as ResectionScores
+from ._separability import Separability as Separability
+from ._lateralization import Lateralization as Lateralization
