@@ -14,3 +14,5 @@ from .results import Study as Study
 __version__: str
 from .results import Network as Network
 from .results import Recruitment as Recruitment
+from .io import read as read
+from .io import read_channel_labels as read_channel_labels

@@ -48,6 +48,7 @@ def channel_key(name: str) -> str:
     return "-".join(sorted(map(_contact_key, ends_of(name))))
 
 
+@lru_cache(maxsize=8192)
 def ends_of(name: str) -> tuple[str, ...]:
     """Give the bare name of a contact, or those of a pair in full."""
     name = re.sub(r"(?<!\d)(\d+)('+)(?= ?-|$)", r"\2\1", _plain(name))  # A1' is A'1
@@ -90,8 +91,7 @@ def match_channels(
     unmatched : list of str
         The names that are no channel, and no contact of one. Report them.
     """
-    if pairs not in ("either", "both"):
-        raise ValueError(f"pairs must be 'either' or 'both'; got {pairs!r}.")
+    check_pairs(pairs)
     finder = _Finder([str(name) for name in channels])
     named = np.zeros((len(finder.contacts), 2), bool)
     unmatched, twice = [], []
@@ -113,12 +113,31 @@ def match_channels(
     return Match(mask, unmatched)
 
 
-def parse_names(text: str, channels: Sequence[str] = ()) -> list[str]:
+def check_pairs(pairs: str) -> None:
+    """Refuse an unknown rule for pairs."""
+    if pairs not in ("either", "both"):
+        raise ValueError(f"pairs must be 'either' or 'both'; got {pairs!r}.")
+
+
+def find_channels(
+    names: Iterable[str], channels: Sequence[str]
+) -> dict[str, list[int]]:
+    """Give for each single name the channels that `match_channels` would mark."""
+    finder = _Finder(list(channels))
+    return {
+        name: list(dict.fromkeys(i for i, _ in finder.places(name, ends_of(name))))
+        for name in names
+    }
+
+
+def parse_names(
+    text: str, channels: Sequence[str] = (), *, ranges: bool = False
+) -> list[str]:
     """Spell out typed names: ``AD1-3, ATT1,2`` is AD1, AD2, AD3, ATT1 and ATT2.
 
     ``A1-4`` and ``A1-A4`` are ranges, unless a channel has that name. Neighbours
     (``A1-2``, ``A1-A2``) are a pair, unless the text has a wider range of the same
-    form; ``A1-2`` is also a range beside single contacts.
+    form; ``A1-2`` is also a range beside single contacts, or with ``ranges``.
     """
     if len(text) > 10 * MOST_NAMES:
         raise ValueError(
@@ -133,7 +152,7 @@ def parse_names(text: str, channels: Sequence[str] = ()) -> list[str]:
         if span and span.wide and _names_a_pair(item, span, known, scalp):
             spans[i] = None
     forms = {span.short for span in spans if span and span.wide}
-    if any(parse_contact(item) and not split_pair(item) for item in items):
+    if ranges or any(parse_contact(item) and not split_pair(item) for item in items):
         forms.add(True)
     names: list[str] = []
     for item, span in zip(items, spans, strict=True):

@@ -1,0 +1,392 @@
+"""The one reader of CSV, TSV and xlsx tables. Every cell stays text."""
+
+import csv
+import io
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
+from pathlib import Path
+from typing import NamedTuple, Self, TypeAlias
+
+import numpy as np
+
+from .._messages import listing, suggest, warn
+from ._text import PathLike, check_size, decode, existing_file, read_bytes
+from ._workbook import read_sheets
+
+Row: TypeAlias = tuple[int, list[str]]  # its line in the file, and its cells
+
+MOST_COLUMNS = 1000
+MOST_CELLS = 20_000_000
+_HEADER_WITHIN = 50  # rows that are not empty
+_MISSING = {"", "n/a", "na", "n.a.", "#n/a", "nan", "null", "<na>", "-", "--"}
+_MISSING |= {"\u2013", "\u2014", "\\n"}
+_YES = {"1", "yes", "y", "true", "t", "x", "+", "\u2713", "\u2714", "\u00d7"}
+_YES |= {"ja", "oui", "si", "sí", "sì", "wahr", "vrai", "waar", "vero", "verdadero"}
+_NO = {"0", "no", "n", "false", "f", "none"}
+_NO |= {"nein", "nee", "non", "falsch", "faux", "onwaar", "falso"}
+_MONTH = (
+    "(?:Jan|Feb|Mar|Mrz|Mär|Apr|Ma[iy]|Jun|Jul|Aug|Sept?|O[ck]t|Nov|De[cz]"
+    "|janv|févr|mars|avr|juin|juil|août|déc)"
+)
+_CONVERTED = re.compile(
+    rf"(?i:\d\d?[-. /]+{_MONTH}\.?(?:[-. /]+\d+)?)|{_MONTH}[- ]\d\d"
+    r"|\d{4}-\d\d-\d\d(?:[ T].*)?|\d\d?[./]\d\d?[./]\d{2,4}(?: .*)?"
+    r"|\d(?:[.,]\d+)?E\+\d+|#[A-Z/0]+[?!]"
+)
+_GROUPED = {
+    mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(?:[{group} ']\d{{3}})+(?:[{mark}]\d*)?")
+    for mark, group in (".,", ",.")
+}
+
+
+class Schema(NamedTuple):
+    """What a reader looks for in a header."""
+
+    role: Callable[[str], str | None]  # a heading's meaning, if it has one
+    roles: tuple[str, ...]
+    needs: str  # in words, for the error
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of text under a header, with the meaning of each column."""
+
+    name: str
+    header: list[str]
+    roles: list[str | None]
+    rows: list[Row]
+    separator: str = ""
+    assumed: bool = False  # the code page
+    sheet: str = ""
+
+    def having(self, role: str) -> list[int]:
+        """Give the columns of one meaning."""
+        return [i for i, own in enumerate(self.roles) if own == role]
+
+    def one(self, role: str) -> int | None:
+        """Give the column of one meaning, or refuse to choose among several."""
+        found = self.having(role)
+        if len(found) > 1:
+            raise ValueError(
+                f"{self.name} has several columns for {role}: "
+                f"{listing(self.header[i] for i in found)}. Remove all but one, or "
+                f"choose with columns={{{role!r}: {self.header[found[0]]!r}}}."
+            )
+        return found[0] if found else None
+
+    def where(self, keep: Iterable[bool]) -> Self:
+        """Keep some rows."""
+        rows = [row for row, kept in zip(self.rows, keep, strict=True) if kept]
+        return replace(self, rows=rows)
+
+    def cells(self, column: int) -> list[str]:
+        """Give a column as it is written."""
+        return [cells[column] for _, cells in self.rows]
+
+    def texts(self, column: int) -> list[str]:
+        """Give a column whose every letter matters."""
+        texts = self.cells(column)
+        if self.assumed and (odd := {text for text in texts if not text.isascii()}):
+            warn(
+                f"{self.name} is not UTF-8 and was read as Windows-1252. If "
+                f"{min(odd)!r} looks wrong, give encoding=."
+            )
+        return texts
+
+    def names(self, column: int) -> list[str]:
+        """Give a column of names, none of which a spreadsheet has converted."""
+        names = self.texts(column)
+        if spoilt := {name for name in set(names) if _CONVERTED.fullmatch(name)}:
+            raise self.error(
+                next(i for i, name in enumerate(names) if name in spoilt),
+                column,
+                "looks like a name that a spreadsheet turned into a date, a number or "
+                "an error. Format the column as text and type it again",
+            )
+        return names
+
+    def numbers(
+        self, columns: Sequence[int], decimal: str | None = None
+    ) -> list[np.ndarray]:
+        """Give columns that share a decimal mark. A missing value is NaN."""
+        if decimal not in (None, ".", ","):
+            raise ValueError(f"decimal must be '.' or ','; got {decimal!r}.")
+        mark = decimal or self._decimal_mark(columns)
+        return [self._numbers(column, mark) for column in columns]
+
+    def lacks(self, schema: Schema) -> ValueError:
+        """Make the error for a header that has too little."""
+        return ValueError(
+            f"{self.name} needs {schema.needs}; it has {listing(self.header)}. Name "
+            "yours with columns=."
+        )
+
+    def error(self, row: int, column: int, problem: str) -> ValueError:
+        """Make an error that says where a cell is and what it holds."""
+        line, cells = self.rows[row]
+        return ValueError(
+            f"{self.name}, line {line}, column {self.header[column]!r}: "
+            f"{cells[column][:40]!r} {problem}."
+        )
+
+    def _decimal_mark(self, columns: Sequence[int]) -> str:
+        commas = [
+            (row, column, text)
+            for column in columns
+            for row, text in enumerate(self.cells(column))
+            if "," in text
+        ]
+        if not commas:
+            return "."
+        if any(not _GROUPED["."].fullmatch(_plain(text)) for *_, text in commas):
+            return ","
+        dots = (text for i in columns for text in self.cells(i) if "." in text)
+        if any("," in text or text.count(",") > 1 for text in dots) or any(
+            text.count(",") > 1 for *_, text in commas
+        ):
+            return "."
+        if self.separator == ";":
+            return ","
+        raise self.error(
+            *commas[0][:2],
+            "may have a decimal comma or a thousands separator. Give decimal=',' or "
+            "decimal='.'",
+        )
+
+    def _numbers(self, column: int, mark: str) -> np.ndarray:
+        values = np.full(len(self.rows), np.nan)
+        other = "," if mark == "." else "."
+        for row, text in enumerate(self.cells(column)):
+            if is_missing(text):
+                continue
+            text = _plain(text)
+            # Among decimal commas, a lone 1.234 is as likely a slip as a thousand.
+            if _GROUPED[mark].fullmatch(text) and (mark in text or "." not in text):
+                text = re.sub(f"[{other} ']", "", text)
+            try:
+                value = np.nan if other in text else float(text.replace(mark, "."))
+            except ValueError:
+                value = np.nan
+            if not np.isfinite(value) or "_" in text:
+                problem = f"is not a number with {mark!r} as its decimal mark"
+                raise self.error(row, column, f"{problem}. Correct it")
+            values[row] = value
+        return values
+
+
+def words(text: str) -> list[str]:
+    """Split text into lower-case words and numbers, without accents."""
+    text = unicodedata.normalize("NFKD", text.casefold()).replace("\u03bc", "u")
+    return re.findall(r"[^\W\d_]+|\d+", re.sub("[\u0300-\u036f]", "", text))
+
+
+def is_missing(text: str) -> bool:
+    """Tell whether a cell is empty, ``n/a`` or the like."""
+    return text.lower() in _MISSING
+
+
+def parse_flag(text: str) -> bool | None:
+    """Read yes or no in its many spellings; None if it is neither."""
+    text = re.sub(r"^([01])[.,]0+$", r"\1", text.lower())
+    return True if text in _YES else False if text in _NO else None
+
+
+def read_table(
+    path: PathLike,
+    schema: Schema,
+    *,
+    columns: Mapping[str, str] | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    prefer: Callable[[str], bool] | None = None,
+) -> Table:
+    """Find the header that suits the schema best, and read the rows under it.
+
+    ``columns`` gives the user's heading for a role. Where several sheets of a
+    workbook hold such a table, ``prefer`` may know the right one by its name.
+    """
+    path = existing_file(path)
+    schema, data = _with_headings(schema, columns or {}), read_bytes(path)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise ValueError(
+            f"{path.name} is an old Excel file (.xls), or has a password. Save it as "
+            "xlsx or CSV, without one."
+        )
+    if data.startswith(b"PK\x03\x04"):
+        table = _from_workbook(path, data, schema, sheet, prefer)
+    else:
+        text, assumed = decode(data, path.name, encoding)
+        table = replace(_from_text(path.name, text, schema), assumed=assumed)
+    for role, heading in (columns or {}).items():
+        if role not in table.roles:
+            hint = suggest(heading, table.header)
+            raise ValueError(f"{table.name} has no column {heading!r}. {hint}")
+    return table
+
+
+def _with_headings(schema: Schema, columns: Mapping[str, str]) -> Schema:
+    for role in columns:
+        if role not in schema.roles:
+            raise ValueError(f"columns has no {role!r}. {suggest(role, schema.roles)}")
+    given = {tuple(words(heading)): role for role, heading in columns.items()}
+
+    def role_of(heading: str) -> str | None:
+        if len(heading) > 200:
+            return None
+        own = schema.role(heading)
+        return given.get(tuple(words(heading))) or (None if own in columns else own)
+
+    return schema._replace(role=role_of)
+
+
+def _plain(text: str) -> str:
+    if text.isascii():
+        return text
+    text = text.replace("\u2212", "-").replace("\u2019", "'")
+    return unicodedata.normalize("NFKC", text)
+
+
+def _clean(cell: str) -> str:
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFC", re.sub("[\u200b-\u200f\u00ad]", "", cell))
+    cell = cell.strip()
+    if cell.startswith(("'", "=")):  # the guards against formulas and conversion
+        return re.sub(r"""^'(?=[-=+@])|^="(.*)"$""", r"\1", cell)
+    return cell
+
+
+def _filled(rows: Iterable[Row]) -> Iterator[Row]:
+    for line, cells in rows:
+        if any(cells := [_clean(cell) for cell in cells]):
+            yield line, cells
+
+
+def _split(text: str, separator: str, quoting: bool) -> Iterator[Row]:
+    if separator == " ":
+        text = re.sub(r"(?m)^ +", "", text)
+    reader = csv.reader(
+        io.StringIO(text),
+        delimiter=separator,
+        skipinitialspace=True,
+        quoting=csv.QUOTE_MINIMAL if quoting else csv.QUOTE_NONE,
+    )
+    line = 1
+    for cells in reader:
+        yield line, cells
+        line = reader.line_num + 1
+
+
+def _header(rows: Iterable[Row], schema: Schema) -> tuple[int, int]:
+    """Give how many roles the best header has, and its place among the rows."""
+    counts, above = [], 0
+    for _, cells in islice(rows, _HEADER_WITHIN):
+        filled = list(filter(None, cells[:MOST_COLUMNS]))
+        count = len({schema.role(cell) for cell in filled} - {None})
+        # Under a header that is not understood, a row may hold a word such as "soz".
+        under = above >= max(len(filled), 2)
+        numbers = any(re.fullmatch(r"-?\d+[.,]\d+", cell) for cell in filled)
+        counts.append(0 if numbers or (under and count < 2) else count)
+        above = len(filled)
+    return (max(counts), int(np.argmax(counts))) if counts else (0, 0)
+
+
+def _from_text(name: str, text: str, schema: Schema) -> Table:
+    try:
+        top = text[:200_000]
+        found = {
+            separator: _header(_filled(_split(top, separator, True)), schema)
+            for separator in "\t;,|"
+        }
+        separator = max(found, key=lambda key: found[key][0])
+        if not found[separator][0]:
+            separator = " "
+            found[" "] = _header(_filled(_split(top, " ", True)), schema)
+            # Any sentence may hold one such word.
+            if found[" "][0] < 2:
+                raise _no_header(name, text.strip().partition("\n")[0], schema)
+        if separator != " ":
+            check_size(name, text.count(separator), MOST_CELLS, "cells")
+        # TSV needs no quotes, so there an unpaired one is a letter like any other.
+        unpaired = '"' in text and any(row.count('"') % 2 for row in text.split("\n"))
+        quoting = not (separator == "\t" and unpaired and text.count('"') % 2)
+        rows = list(_filled(_split(text, separator, quoting)))
+    except csv.Error as error:
+        raise ValueError(
+            f"{name} is not a table that can be read: {error}. Check for an unclosed "
+            "quotation mark."
+        ) from None
+    if unpaired:
+        _check_quotes(name, rows, separator)
+    return replace(_table(name, rows, schema), separator=separator)
+
+
+def _check_quotes(name: str, rows: list[Row], separator: str) -> None:
+    """Refuse a cell that has swallowed the rows after it."""
+    for line, cells in rows:
+        for cell in cells:
+            later = cell.split("\n")[1:]
+            if any(part.count(separator) >= max(len(cells) - 1, 1) for part in later):
+                raise ValueError(
+                    f"{name}, line {line}: a quotation mark is not closed, so the next "
+                    "rows would be lost. Close or remove it."
+                )
+
+
+def _from_workbook(
+    path: Path,
+    data: bytes,
+    schema: Schema,
+    sheet: str | None,
+    prefer: Callable[[str], bool] | None,
+) -> Table:
+    sheets = {
+        title: list(_filled(enumerate(rows, 1)))
+        for title, rows in read_sheets(data, path.name).items()
+    }
+    if sheet is not None:
+        if sheet not in sheets:
+            hint = suggest(sheet, sheets)
+            raise ValueError(f"{path.name} has no sheet {sheet!r}. {hint}")
+        sheets = {sheet: sheets[sheet]}
+    counts = {title: _header(rows, schema)[0] for title, rows in sheets.items()}
+    if not (most := max(counts.values(), default=0)):
+        first = next((rows[0][1] for rows in sheets.values() if rows), [])
+        raise _no_header(path.name, ", ".join(first), schema)
+    titles = [title for title, count in counts.items() if count >= min(most, 2)]
+    titles = list(filter(prefer, titles)) or titles
+    if len(titles) > 1:
+        raise ValueError(
+            f"{path.name} has such a table on several sheets: {listing(titles)}. "
+            "Choose one with sheet=."
+        )
+    return replace(_table(path.name, sheets[titles[0]], schema), sheet=titles[0])
+
+
+def _no_header(name: str, first: str, schema: Schema) -> ValueError:
+    return ValueError(
+        f"{name} has no header with {schema.needs}; it begins {first[:60]!r}. Add "
+        "such a header, or name yours with columns=."
+    )
+
+
+def _table(name: str, rows: list[Row], schema: Schema) -> Table:
+    start = _header(rows, schema)[1]
+    header = rows[start][1]
+    width = max(i for i, heading in enumerate(header, 1) if heading)
+    check_size(name, width, MOST_COLUMNS, "columns")
+    header, body = header[:width], []
+    check_size(name, width * len(rows), MOST_CELLS, "cells")
+    for line, cells in rows[start + 1 :]:
+        if cells[:width] == header or cells[0].startswith("# "):
+            continue
+        if any(cells[width:]):
+            raise ValueError(
+                f"{name}, line {line}: there are more cells than the header's {width}. "
+                "Give each column a heading, and put quotation marks round a cell "
+                "that holds the separator."
+            )
+        body.append((line, cells[:width] + [""] * (width - len(cells))))
+    return Table(name, header, [schema.role(heading) for heading in header], body)
