@@ -1,6 +1,7 @@
 """The channels that a method sees: picked, and referenced."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import mne
@@ -42,8 +43,17 @@ class Montage:
         return [channel.name for channel in self.channels]
 
 
-def make_montage(info: mne.Info, picks: Picks, reference: str | None) -> Montage:
-    """Work out the channels for the user's ``picks`` and ``reference``."""
+def make_montage(
+    info: mne.Info,
+    picks: Picks,
+    reference: str | None,
+    *,
+    unfit: Mapping[str, str] | None = None,
+) -> Montage:
+    """Work out the channels for the user's ``picks`` and ``reference``.
+
+    ``unfit`` has the reasons for channels that are left out even if picked by name.
+    """
     if reference is not None and not (
         isinstance(reference, str) and reference in _REFERENCES
     ):
@@ -57,6 +67,13 @@ def make_montage(info: mne.Info, picks: Picks, reference: str | None) -> Montage
             f"{bare_name(a)}-{bare_name(b)}": (a, b) for a, b in neighbour_pairs(info)
         }
     picked, skipped, named = resolve_picks(info, picks, list(pairs))
+    unfit = unfit or {}
+    for name in picked:
+        if name in unfit:
+            skipped[name] = unfit[name]
+        elif lost := [end for end in pairs.get(name, ()) if end in unfit]:
+            skipped |= {name: f"{lost[0]} is left out", lost[0]: unfit[lost[0]]}
+    picked = [name for name in picked if name not in skipped]
     index = {name: i for i, name in enumerate(info.ch_names)}
     if reference is not None:
         _refuse_bipolar([name for name in picked if name in index], reference)
@@ -65,7 +82,8 @@ def make_montage(info: mne.Info, picks: Picks, reference: str | None) -> Montage
     elif reference == "bipolar":
         channels = _bipolar(pairs, picked, index, skipped)
     else:
-        channels = _pooled(_pools(info, reference, picked), picked, index, skipped)
+        pools = _pools(info, reference, picked, unfit)
+        channels = _pooled(pools, picked, index, skipped)
     if not channels:
         raise ValueError(
             f"No channel is left to analyse. {why_skipped(skipped)} Pick channels by "
@@ -109,7 +127,9 @@ def _bipolar(
     return channels
 
 
-def _pools(info: mne.Info, reference: str, picked: list[str]) -> dict[str, list[str]]:
+def _pools(
+    info: mne.Info, reference: str, picked: list[str], unfit: Mapping[str, str]
+) -> dict[str, list[str]]:
     """Give each channel the good ones of its group, so that picks change no signal."""
     types = dict(zip(info.ch_names, info.get_channel_types(), strict=True))
     wanted = (*BRAIN_TYPES, *(types[name] for name in picked))
@@ -119,7 +139,7 @@ def _pools(info: mne.Info, reference: str, picked: list[str]) -> dict[str, list[
     else:
         rest = [name for name in types if name not in scalp]
         groups = [scalp, *([n for n in rest if types[n] == t] for t in set(wanted))]
-    unusable, pools = unusable_channels(info, wanted), {}
+    unusable, pools = {*unusable_channels(info, wanted), *unfit}, {}
     for group in groups:
         good = [name for name in group if name not in unusable]
         if len(good) > 1:

@@ -4,6 +4,7 @@ import copy
 import threading
 from collections.abc import Iterator, Sequence
 from contextlib import nullcontext
+from itertools import chain
 
 import mne
 import numpy as np
@@ -11,6 +12,7 @@ import numpy as np
 from ..dsp._flat import blank_flat
 from ..dsp._memory import empty
 from ._clock import Clock
+from ._origin import find_origin
 from ._spans import join_spans
 
 FLAT = 0.2  # seconds of one constant value that count as a dropout
@@ -30,6 +32,9 @@ class Reader:
     clock : Clock
     lazy : bool
         Whether reading goes to disk.
+    origin : Origin
+        What the file's header says. Reading heeds it: an unfit channel is NaN
+        throughout, a wrong unit is put right, and a gap is a break.
     """
 
     def __init__(self, inst: mne.io.BaseRaw | mne.BaseEpochs) -> None:
@@ -50,7 +55,10 @@ class Reader:
         self.info = inst.info
         self._inst = inst
         self._lock = threading.Lock() if self.lazy else nullcontext()
-        self._cuts, self._bad = _read_annotations(inst.annotations, self.clock)
+        self.origin = find_origin(inst)
+        self._cuts, self._bad = _read_annotations(
+            [inst.annotations, self.origin.annotations], self.clock
+        )
 
     def cuts(self, start: int, stop: int) -> np.ndarray:
         """Give the breaks in a block, as samples from its start."""
@@ -64,18 +72,26 @@ class Reader:
     ) -> np.ndarray:
         """Read channels as float32, with NaN where annotated BAD or flat."""
         block = empty((len(picks), stop - start))
+        names = [self.info.ch_names[pick] for pick in picks]
+        # Not asked of MNE at all: one slow channel makes it read all of them slowly.
+        fit = np.array([name not in self.origin.unfit for name in names], bool)
+        block[~fit] = np.nan
+        rows = slice(None) if fit.all() else fit
+        chunks = self._chunks(np.asarray(picks)[fit], start, stop) if fit.any() else ()
         with self._lock, np.errstate(over="ignore"):
-            for first, chunk in self._chunks(np.asarray(picks), start, stop):
+            for first, chunk in chunks:
                 if np.iscomplexobj(chunk):
                     raise ValueError(
                         "The data are complex. Use the recording as it was before "
                         "apply_hilbert()."
                     )
-                block[:, first - start : first - start + chunk.shape[1]] = chunk
+                block[rows, first - start : first - start + chunk.shape[1]] = chunk
         for first, last in self._bad_spans(None, start, stop):
             block[:, first:last] = np.nan
-        for row, pick in zip(block, picks, strict=True):
-            for first, last in self._bad_spans(self.info.ch_names[pick], start, stop):
+        for row, name in zip(block, names, strict=True):
+            if name in self.origin.factors:
+                row *= self.origin.factors[name]
+            for first, last in self._bad_spans(name, start, stop):
                 row[first:last] = np.nan
             self.blank_flat(row)
         return block
@@ -128,20 +144,16 @@ def _epochs_clock(epochs: mne.BaseEpochs) -> Clock:
 
 
 def _read_annotations(
-    annotations: mne.Annotations | None, clock: Clock
+    sets: Sequence[mne.Annotations | None], clock: Clock
 ) -> tuple[np.ndarray, dict[str | None, np.ndarray]]:
     """Give the breaks, and the BAD spans by channel (None for all), in samples."""
     offsets = np.arange(len(clock.starts)) * clock.stretch
     cuts = [offsets[1:]]
     bad: dict[str | None, list[np.ndarray]] = {}
-    if annotations is None:
-        return cuts[0], {}
-    for onset, duration, description, channels in zip(
-        annotations.onset,
-        annotations.duration,
-        annotations.description,
-        annotations.ch_names,
-        strict=True,
+    for onset, duration, description, channels in chain.from_iterable(
+        zip(each.onset, each.duration, each.description, each.ch_names, strict=True)
+        for each in sets
+        if each is not None
     ):
         text = description.lower()
         if not text.startswith(("bad", *_BREAKS)):

@@ -1,17 +1,18 @@
 """A look at a few seconds of a recording, for what its header does not tell."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import fft
 
-from .._messages import Notes
+from .._messages import Notes, listing
 from ._reader import Reader
 
 _CLIPS = 8
 _PROMINENCE = 8.0  # a mains line has at least this many times its neighbours' power
 _EMPTY_BAND_DB = 50.0
+_EMPTY_CHANNEL_DB = 40.0
 _PLAUSIBLE_VOLTS = (1e-7, 2e-2)
 
 
@@ -23,6 +24,7 @@ class Survey:
     power: np.ndarray
     sd: float
     clips: int
+    names: tuple[str, ...] = ()
 
     def line_freq(self, stated: float | None, notes: Notes) -> float | None:
         """Give the mains frequency that shows in the data, or else the stated one."""
@@ -47,6 +49,30 @@ class Survey:
                 f"The recording holds almost nothing from {band[0]:g} Hz up, so it "
                 "seems to be low-passed although its header does not say so. HFOs "
                 "cannot show in it: use the unfiltered recording."
+            )
+
+    def check_channels(
+        self, band: tuple[float, float], used: Collection[str], notes: Notes
+    ) -> None:
+        """Warn of channels that, unlike the rest, hold nothing in the band's top half.
+
+        So are the slow channels of an EDF file, once it has become Epochs or FIF.
+        """
+        top = self.power[:, (self.freqs >= np.mean(band)) & (self.freqs <= band[1])]
+        if not top.size:
+            return
+        share = np.median(top, axis=1) / self.power[:, 1:].mean(axis=1)
+        level = np.median(top, axis=1)
+        limit = 10 ** (-_EMPTY_CHANNEL_DB / 10)
+        # Both, so that neither a small channel nor one with large spikes is named.
+        empty = (share < limit * np.median(share)) & (level < limit * np.median(level))
+        if names := [
+            n for n, e in zip(self.names, empty, strict=True) if e and n in used
+        ]:
+            notes.warn(
+                f"{listing(names)}: almost nothing above {np.mean(band):g} Hz, unlike "
+                "the other channels, as after slower sampling or a low-pass. Their "
+                "results cannot be compared with the others': mark them bad."
             )
 
     def check_volts(self, notes: Notes) -> None:
@@ -104,4 +130,5 @@ def survey(reader: Reader, picks: Sequence[int]) -> Survey:
         power[seen] / count[seen, None],
         float(np.median(sds)) if sds else np.nan,
         used,
+        tuple(reader.info.ch_names[pick] for pick in np.asarray(picks)[seen]),
     )
