@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from html import escape
 from importlib.metadata import version
+from os import PathLike
+from pathlib import Path
 from typing import Any, NoReturn
 
 import numpy as np
@@ -85,6 +87,27 @@ class Result:
 
     provenance: Provenance
     notes: tuple[str, ...] = field(default=())
+
+    def save(self, path: str | PathLike, *, overwrite: bool = False) -> Path:
+        """Write the whole result to a file that `mne_hfo_suite.read` reads back.
+
+        The file appears whole or not at all, and its folder is made if need be.
+
+        Parameters
+        ----------
+        path : path-like
+            Ending in ``.h5`` for HDF5. Detections also take ``.tsv``, for a BIDS-style
+            table of the events with a JSON sidecar of the same name.
+        overwrite : bool
+            Whether to replace what is there.
+
+        Returns
+        -------
+        path : pathlib.Path
+        """
+        from ..io._saved import save
+
+        return save(self, path, overwrite=overwrite)
 
     def _summary(self) -> dict[str, str]:
         """Give the rows of the text and notebook representations."""

@@ -16,6 +16,9 @@ from ..recording._clock import Clock
 from ._base import FrozenDict, Provenance, Result
 
 if TYPE_CHECKING:
+    from os import PathLike
+    from pathlib import Path
+
     from matplotlib.figure import Figure
     from numpy.typing import ArrayLike
 
@@ -130,6 +133,28 @@ class Detections(Result):
             table["kind"].tolist(),
             [ties[name] for name in table["channel"].tolist()],
         )
+
+    def export(self, path: str | PathLike, *, overwrite: bool = False) -> Path:
+        """Write the events as marks for another viewer, leaving out redacted ones.
+
+        Times count from the start of the acquisition, so marks from a cropped Raw or
+        from Epochs fit the original file. Only `save` keeps the whole result.
+
+        Parameters
+        ----------
+        path : path-like
+            Ending in ``.edf`` for an EDF+ file of annotations without signals, or in
+            ``.mrk`` for AnyWave.
+        overwrite : bool
+            Whether to replace what is there. A recording is never replaced.
+
+        Returns
+        -------
+        path : pathlib.Path
+        """
+        from ..io._export import export
+
+        return export(self, path, overwrite=overwrite)
 
     def rates(self, kind: Kinds = None) -> pd.DataFrame:
         """Count each channel's events, and divide by the time really analysed.
