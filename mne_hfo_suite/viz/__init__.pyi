@@ -6,3 +6,5 @@ from ._html import save_contacts_html as save_contacts_html
 from ._html import save_source_html as save_source_html
 from ._raster import plot_raster as plot_raster
 from ._rates import plot_rates as plot_rates
+from ._lateralization import plot_lateralization as plot_lateralization
+from ._recruitment import plot_recruitment as plot_recruitment
