@@ -7,7 +7,7 @@ from mne_hfo_suite import dsp
 from mne_hfo_suite.plugin import Channels, Connectivity, Coupling, hookimpl
 
 from . import _graphs as graphs
-from ._cautions import about_data, about_graphs, sign_test
+from ._cautions import about_data, about_graphs
 from ._envelopes import margin
 from ._pairs import Pairs
 from ._params import Params
@@ -21,7 +21,10 @@ def connect(channels: Channels, params: Params) -> Coupling:
     pairs = Pairs(channels, params)
     found = pairs.measure()
     asymmetry = graphs.asymmetry(found["leads"], found["follows"])
-    found |= {"asymmetry": asymmetry, "p": sign_test(found["leads"], found["follows"])}
+    p = graphs.sign_test(found["leads"], found["follows"])
+    found |= {"asymmetry": asymmetry, "p": p}
+    if params.alpha is not None:
+        asymmetry = np.where(graphs.beyond_chance(p, params.alpha), asymmetry, np.nan)
     whole = {
         "flan": graphs.positive(-asymmetry),
         "fcn": graphs.undirected(graphs.positive(found["z"])),
@@ -44,7 +47,7 @@ def connect(channels: Channels, params: Params) -> Coupling:
     ranks = {f"{name}_rank": dsp.normalised_rank(v) for name, v in metrics.items()}
     clips = np.nan_to_num(found["clips"]).max(axis=1).astype(int)
     seeds = pd.DataFrame({"events": counts, "minutes": minutes, "clips": clips}, names)
-    notes, warnings = about_graphs(whole, matrices, found["p"])
+    notes, warnings = about_graphs(whole, matrices, p, params.alpha)
     return Coupling(
         metrics=metrics | ranks,
         matrices=matrices,

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from mne_hfo_suite.plugin import Channels
 
+from ._graphs import beyond_chance
 from ._pairs import whole_samples
 from ._params import Params
 
@@ -15,13 +15,6 @@ _FEW_MINUTES = 10.0
 _FEW_CLIPS = 50  # of the busiest channel, or of the background
 _FEW_STEPS = 2  # lags on each side within the zero-lag zone
 _ALPHA = 0.05
-
-
-def sign_test(leads: np.ndarray, follows: np.ndarray) -> np.ndarray:
-    """Give the two-sided p of the counts, if a lag's sign were a coin's toss."""
-    fewer, more = np.minimum(leads, follows), np.maximum(leads, follows)
-    tail = special.betainc(np.where(more > 0, more, np.nan), fewer + 1, 0.5)
-    return np.minimum(2 * tail, 1)
 
 
 def about_data(
@@ -61,26 +54,32 @@ def about_data(
 
 
 def about_graphs(
-    whole: dict[str, np.ndarray], fenced: dict[str, np.ndarray], p: np.ndarray
+    whole: dict[str, np.ndarray],
+    fenced: dict[str, np.ndarray],
+    p: np.ndarray,
+    alpha: float | None,
 ) -> tuple[list[str], list[str]]:
     """Give notes and warnings on the graphs, from before and after the fence."""
     notes, warnings = [], []
     lost = {name: np.isnan(fenced[name]) & ~np.isnan(whole[name]) for name in whole}
     for name, out in lost.items():
-        if out.any():
+        if np.isnan(whole[name]).all():
+            notes.append(f"There is no edge in {name}, so its centralities are NaN.")
+        elif out.any():
             which, twice = ("weakest", 1) if name == "flan" else ("strongest", 2)
             notes.append(
                 f"The fence removed the {out.sum() // twice} {which} of "
                 f"{np.isfinite(whole[name]).sum() // twice} edges of {name}."
             )
-    tested = np.isfinite(p).sum()
-    clear = p * tested < _ALPHA
+    tested, alpha = np.isfinite(p).sum(), alpha or _ALPHA
+    clear = beyond_chance(p, alpha)
     clear |= clear.T
     if tested and not clear.any():
         warnings.append(
             "No channel leads another more often than chance would have it (sign "
-            f"tests of {tested} pairs, Bonferroni, {_ALPHA:g}), so the ranks by "
-            "flan_out and ulan_eig may be noise. Use more events."
+            f"tests of {tested} pairs, Bonferroni, {alpha:g}), so any edges, and "
+            "the ranks that follow from them, may be noise. Either the HFOs do not "
+            "spread with a lag, or more events are needed."
         )
     elif 2 * (gone := (clear & lost["ulan"]).sum()) > clear.sum():
         warnings.append(

@@ -69,7 +69,11 @@ class LagTest:
         return below & above
 
     def _bandwidth(self, times: np.ndarray) -> float:
-        """Apply the normal reference rule, down to what grid and samples resolve."""
-        spread = np.median(np.abs(times - np.median(times))) / 0.6745 or np.ptp(times)
+        """Apply the normal reference rule, down to what grid and samples resolve.
+
+        Where most lags are equal, the range is no stand-in for their spread: one stray
+        lag would flatten the density of the most consistent pair.
+        """
+        spread = np.median(np.abs(times - np.median(times))) / 0.6745
         rule = spread * (4 / (3 * len(times))) ** 0.2
         return float(max(rule, _STEP, 1 / self._sfreq))

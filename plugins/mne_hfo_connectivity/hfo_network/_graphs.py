@@ -1,6 +1,7 @@
 """From the pairs' measures to graphs and centralities. NaN stands for no edge."""
 
 import numpy as np
+from scipy import special
 from scipy.sparse import csgraph
 
 _DIGITS = 12  # so that channels in like positions tie, whatever the rounding
@@ -15,6 +16,18 @@ def asymmetry(leads: np.ndarray, follows: np.ndarray) -> np.ndarray:
     more = 0.5 * (np.minimum(leads, follows) == 0)
     total = np.where(leads + follows > 0, leads + follows, np.nan)
     return (follows - leads) / (2 * np.sqrt((leads + more) * (follows + more) / total))
+
+
+def sign_test(leads: np.ndarray, follows: np.ndarray) -> np.ndarray:
+    """Give the two-sided p of the counts, if a lag's sign were a coin's toss."""
+    fewer, more = np.minimum(leads, follows), np.maximum(leads, follows)
+    tail = special.betainc(np.where(more > 0, more, np.nan), fewer + 1, 0.5)
+    return np.minimum(2 * tail, 1)
+
+
+def beyond_chance(p: np.ndarray, alpha: float) -> np.ndarray:
+    """Tell which tests pass, by Bonferroni's rule over all that were made."""
+    return p * np.isfinite(p).sum() <= alpha
 
 
 def positive(values: np.ndarray) -> np.ndarray:

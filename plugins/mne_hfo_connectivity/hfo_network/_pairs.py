@@ -86,7 +86,7 @@ class Pairs:
         keys = np.repeat(list(samples), [len(some) for some in samples.values()])
         clips = self._channels.clips(every, self._envelopes.half)
         for key, group in groupby(zip(keys, clips, strict=True), itemgetter(0)):
-            while batch := [clip for _, clip in islice(group, self._batch)]:  # noqa: B031
+            while batch := [clip for _, clip in islice(group, self._batch)]:
                 yield int(key), batch
 
     def _background(self) -> np.ndarray:

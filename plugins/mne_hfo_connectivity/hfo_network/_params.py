@@ -28,10 +28,17 @@ class Params:
     n_bootstrap: int = param(1000, "Resamples of each lag density.", at_least=20)
     n_surrogates: int = param(100, "Shuffles of each clip.", at_least=1)
     fence: float | None = param(
-        3.0,
-        "Edges this many interquartile ranges above the third quartile are removed; "
-        "None keeps all.",
+        None,
+        "Edges this many interquartile ranges above the third quartile are removed. "
+        "The authors' code has 3; None keeps all.",
         at_least=0,
+    )
+    alpha: float | None = param(
+        None,
+        "Family-wise level of a sign test that edges of fLAN and uLAN must pass. "
+        "None keeps all, as the authors' code does.",
+        above=0,
+        at_most=1,
     )
     random_state: int = param(0, "The seed of every random draw.", at_least=0)
 
