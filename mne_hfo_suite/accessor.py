@@ -216,7 +216,8 @@ class _Signals(_Accessor):
         baseline : tuple of float | mne.io.Raw | list | None
             ``(start, stop)`` in seconds, another recording with the same channels, or
             a list of such. A span of Epochs is taken from each seizure's own epoch.
-            None takes up to 60 s that end shortly before the onset.
+            None takes up to 60 s that end shortly before the onset. A span is cut
+            where recruitment may begin, half the smoothing before the onset.
         before, after : float
             Seconds to analyse on either side of the onset, as far as they are recorded.
         lead : float | None
@@ -232,11 +233,12 @@ class _Signals(_Accessor):
             Seconds in a window, and from one window to the next.
         smoothing : int | None
             Windows in the centred moving mean; 1 is none.
-        scale : "channel" | "smoothed" | "pooled" | "seizure" | "none" | None
-            The unit of the thresholds. The first four are SDs above a mean: of the
-            channel's baseline windows; of those windows once smoothed; of all channels'
-            baseline windows; or of all channels' values round the seizure. With "none"
-            the thresholds apply to the values themselves.
+        scale : "channel" | "robust" | "smoothed" | "pooled" | "seizure" | "none" | None
+            The unit of the thresholds. The first five are SDs above a mean: of the
+            channel's baseline windows; the same from medians, which spikes do not move;
+            of those windows once smoothed; of all channels' baseline windows; or of all
+            channels' values round the seizure. With "none" the thresholds apply to the
+            values themselves.
         thresholds : float | list of float | None
             The channels are recruited once at each.
         n_jobs : int | None

@@ -18,7 +18,7 @@ from ..recording._reader import Reader
 from ..results import Provenance, Recruitment
 from ..results._base import read_only
 from ._baseline import Baseline, Source, find_baselines
-from ._doubts import doubt_baseline, doubt_order, unfit_baselines
+from ._doubts import doubt_baselines, doubt_order, unfit_baselines
 from ._measure import Meter
 from ._ranking import metrics_table, recruit_all, recruitment_table
 from ._scores import UNITS, Norm, count_windows, smooth, take_norm, to_scores
@@ -88,7 +88,8 @@ def analyse(
         Course(scores=read_only(s), times=read_only(times), first=first) for s in scores
     ]
     order = recruit_all(metric, params, courses, settings.thresholds)
-    doubt_order(metric, courses, order, names, settings, notes)
+    ends = [(s.bounds[1] - s.sample) / sfreq - settings.window for s in seizures]
+    doubt_order(metric, courses, ends, order, names, settings, notes)
     in_force = {
         "onset": tuple(seizure.time for seizure in seizures),
         "baseline": tuple(dict.fromkeys(_about(some) for some in baselines)),
@@ -176,7 +177,7 @@ def _account(
     montage: Montage,
     notes: Notes,
 ) -> tuple[list[int], dict[str, str]]:
-    """Blank what cannot be scored, and give the rows to keep and the others' reasons."""
+    """Blank what cannot be scored, and give the rows to keep, and why not others."""
     names, method = montage.names, meter.metric.name
     failures = {
         name: f"{method} failed with {type(error).__name__}: {error}"
@@ -204,10 +205,8 @@ def _account(
         reasons |= why
     usable = np.isfinite(values).any(axis=-1)
     seen = usable.any(axis=0)
-    if meter.metric.needs_baseline:
-        counts = np.where(usable, [norm.count for norm in norms if norm], np.inf)
-        kept = np.array(names)[seen].tolist()
-        doubt_baseline(counts.min(axis=0)[seen], kept, meter.settings, notes)
+    if taken := [norm for norm in norms if norm is not None]:
+        doubt_baselines(taken, usable, names, meter.settings, notes)
     empty = {name: reasons[name] for name in np.array(names)[~seen].tolist()}
     skipped = montage.skipped if montage.named else montage.skipped | empty
     if montage.named and empty:

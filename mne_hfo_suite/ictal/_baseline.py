@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import product
 from numbers import Real
 from typing import Any
@@ -10,6 +11,7 @@ import mne
 import numpy as np
 
 from .._messages import Notes, listing
+from ..recording._clock import Clock
 from ..recording._montage import Channel
 from ..recording._reader import Reader
 from ._seizures import Seizure
@@ -20,6 +22,7 @@ Span = tuple[float | None, float | None]
 Baseline = Span | Recording | Sequence[Span | Recording] | None
 
 _DEFAULT = 60.0  # seconds
+_POSTICTAL = 1800.0  # seconds after a seizure in which a baseline is doubted
 _CLEARANCE = 5.0  # seconds from the default baseline to the onset, at most
 
 
@@ -48,11 +51,11 @@ def find_baselines(
     """Give the sources of each seizure's baseline."""
     clock, rows = reader.clock, tuple(range(len(channels)))
     if baseline is None:
-        items = [[_default(seizure, reader, settings)] for seizure in seizures]
+        items = [[_default(s, seizures, clock, settings)] for s in seizures]
         spans = dict.fromkeys(f"{a:g} to {b:g} s" for ((a, b),) in items)
         notes.info(
             f"No baseline was given, so the signal before the onset is taken: "
-            f"{listing(spans)}. Interictal recordings are a better one."
+            f"{listing(spans)}. Give baseline for another span, or interictal Raws."
         )
     else:
         items = [
@@ -65,9 +68,9 @@ def find_baselines(
         ] * len(seizures)
 
     def source(span: tuple[float, float], epoch: int) -> Source:
-        start, stop = clock.to_samples(np.array(span), epoch).tolist()
         for seizure in (s for s in seizures if s.epoch == epoch):
-            _keep_apart(span, seizure, settings, clock.sfreq, notes)
+            span = _keep_apart(span, seizure, clock, settings, notes)
+        start, stop = clock.to_samples(np.array(span), epoch).tolist()
         return Source(reader, tuple(channels), rows, (start, stop), span)
 
     return [
@@ -92,15 +95,30 @@ def _listed(baseline: Any) -> list[Any]:
     return items
 
 
-def _default(seizure: Seizure, reader: Reader, settings: Settings) -> Any:
-    begin = reader.clock.tmin or 0.0
+def _unbroken(seizure: Seizure, clock: Clock) -> list[float]:
+    """Give the times of the breaks or ends on either side of an onset."""
+    samples = np.array(seizure.bounds) - seizure.epoch * clock.stretch
+    return (samples / clock.sfreq + (clock.tmin or 0.0)).tolist()
+
+
+def _default(
+    seizure: Seizure, seizures: Sequence[Seizure], clock: Clock, settings: Settings
+) -> Any:
+    """Take what precedes the onset, back to a break or to the seizure before."""
+    earlier = [
+        other.time + settings.after
+        for other in seizures
+        if other.bounds == seizure.bounds and other.time < seizure.time
+    ]
+    begin = max([_unbroken(seizure, clock)[0], *earlier])
     room = seizure.time - settings.lead - begin
-    if room <= 0:
+    if room <= settings.reach:
         raise ValueError(
-            f"There is no signal before the onset at {seizure.time:g} s to be the "
-            "baseline. Give baseline: one or more interictal Raws."
+            f"There is too little signal before the onset at {seizure.time:g} s, back "
+            "to the start, a break or another seizure, to be the baseline. Give "
+            "baseline: a span, or one or more interictal Raws."
         )
-    stop = begin + room - min(_CLEARANCE, room / 10)
+    stop = begin + room - max(min(_CLEARANCE, room / 10), settings.reach)
     return max(stop - _DEFAULT, begin), stop
 
 
@@ -115,8 +133,8 @@ def _span(item: Any, reader: Reader) -> tuple[float, float]:
             "epochs.times" if clock.epoched else "raw.times, and not from the onset"
         )
         raise ValueError(
-            f"The baseline from {start:g} to {stop:g} s must run forwards and lie within "
-            f"the recording, from {begin:g} to {end:g} s. It counts like {origin}."
+            f"The baseline from {start:g} to {stop:g} s must run forwards and lie in "
+            f"the recording ({begin:g} to {end:g} s). It counts like {origin}."
         )
     return start, stop
 
@@ -124,15 +142,22 @@ def _span(item: Any, reader: Reader) -> tuple[float, float]:
 def _keep_apart(
     span: tuple[float, float],
     seizure: Seizure,
+    clock: Clock,
     settings: Settings,
-    sfreq: float,
     notes: Notes,
-) -> None:
+) -> tuple[float, float]:
+    """Refuse a span that overlaps the seizure, and cut one that comes too near."""
     what = f"The baseline from {span[0]:g} to {span[1]:g} s"
-    first, last = seizure.time - settings.lead, seizure.time + settings.after
+    sfreq, end = clock.sfreq, _unbroken(seizure, clock)[1]
+    first, last = seizure.time - settings.lead, min(seizure.time + settings.after, end)
+    clear = max(first - settings.reach, span[0])
+    if span[1] <= clear + 0.5 / sfreq:
+        return span
     if span[1] <= first + 0.5 / sfreq:
-        return
-    if span[0] < last:
+        if (cut := _cut(what, clear, settings)) not in notes:
+            notes.info(cut)
+        return span[0], clear
+    if span[0] < last - 0.5 / sfreq:
         raise ValueError(
             f"{what} overlaps the seizure, which is taken to run from {first:g} to "
             f"{last:g} s. Give a baseline that ends before it, or other recordings."
@@ -141,8 +166,16 @@ def _keep_apart(
         f"{what} follows the onset at {seizure.time:g} s. Check that the seizure and "
         "the suppression after it are over by then."
     )
-    if span[0] < last + 1800 and doubt not in notes:
+    if span[0] < min(last + _POSTICTAL, end - 0.5 / sfreq) and doubt not in notes:
         notes.warn(doubt)
+    return span
+
+
+def _cut(what: str, end: float, settings: Settings) -> str:
+    return (
+        f"{what} is cut to end at {end:g} s: with centred windows and smoothing, "
+        f"recruitment may begin {settings.reach:g} s before the onset."
+    )
 
 
 def _other(
@@ -160,9 +193,9 @@ def _other(
     if missing := [names[i] for i in needed if names[i] not in index]:
         extra = listing(name for name in index if name not in names)
         raise ValueError(
-            f"A baseline has other channels than the seizure: it lacks {listing(missing)}"
-            f"{f', and has {extra}' * bool(extra)}. Rename its channels, or mark those "
-            "that it lacks as bad in the seizure's recording."
+            f"A baseline has other channels than the seizure: it lacks "
+            f"{listing(missing)}{f', and has {extra}' * bool(extra)}. Rename its "
+            "channels, or mark those that it lacks as bad in the seizure's recording."
         )
     if not np.isclose(inst.info["sfreq"], sfreq, rtol=1e-4):
         raise ValueError(
@@ -171,12 +204,18 @@ def _other(
         )
     other = Reader(inst)
     there = {i: index[names[i]] for i in needed}
+    stop = other.clock.n_times
     for seizure in seizures:
-        if _holds(other, reader, there, seizure, settings):
+        shared = partial(_first_shared, other, reader, there, seizure)
+        if shared(-settings.lead, settings.after) is not None:
             raise ValueError(
                 f"A baseline recording overlaps the seizure at {seizure.time:g} s: it "
                 "holds the same samples. Crop it to end before the onset."
             )
+        near = shared(-settings.lead - settings.reach, -settings.lead)
+        if near is not None and not other.clock.epoched:
+            stop = min(stop, near)
+            notes.info(_cut("A baseline recording", near / sfreq, settings))
     # What the user has picked in spite of its mark counts in the baseline too.
     bads = set(inst.info["bads"]) - set(reader.info["bads"])
     bad = {i for i in needed if names[i] in bads}
@@ -192,19 +231,19 @@ def _other(
         for row, channel in enumerate(channels)
         if bad.isdisjoint(channel.contacts)
     }
-    about = f"{type(inst).__name__} of {other.clock.n_times / sfreq:g} s"
-    bounds = (0, other.clock.n_times)
-    return Source(other, tuple(usable.values()), tuple(usable), bounds, about)
+    about = f"{type(inst).__name__} of {stop / sfreq:g} s"
+    return Source(other, tuple(usable.values()), tuple(usable), (0, stop), about)
 
 
-def _holds(
+def _first_shared(
     other: Reader,
     reader: Reader,
     there: dict[int, int],
     seizure: Seizure,
-    settings: Settings,
-) -> bool:
-    """Tell whether another recording has samples of the seizure.
+    tmin: float,
+    tmax: float,
+) -> int | None:
+    """Give another recording's first sample of a stretch round an onset, if it has any.
 
     Clocks alone cannot tell, because anonymised files often share one date.
     """
@@ -212,12 +251,12 @@ def _holds(
     origin, shifts = seizure.epoch * ours.stretch, {0.0}
     if ours.meas_date and theirs.meas_date:
         shifts.add((theirs.meas_date - ours.meas_date).total_seconds())
-    first = max(seizure.sample - settings.lead * ours.sfreq, seizure.bounds[0])
-    last = min(seizure.sample + settings.after * ours.sfreq, seizure.bounds[1])
+    first = max(seizure.sample + round(tmin * ours.sfreq), seizure.bounds[0])
+    last = min(seizure.sample + round(tmax * ours.sfreq), seizure.bounds[1])
     for shift, (k, begin) in product(shifts, enumerate(theirs.starts)):
         # Their stretch k begins at this sample of ours.
         at = origin + round((begin + shift - ours.starts[seizure.epoch]) * ours.sfreq)
-        start, stop = int(max(first, at)), int(min(last, at + theirs.stretch))
+        start, stop = max(first, at), min(last, at + theirs.stretch)
         if stop - start < 2:  # crop(tmax=onset) keeps the onset's own sample
             continue
         stop, move = min(stop, start + round(ours.sfreq)), k * theirs.stretch - at
@@ -225,5 +264,5 @@ def _holds(
         theirs_too = other.read(list(there.values()), start + move, stop + move)
         both = np.isfinite(mine) & np.isfinite(theirs_too)
         if both.any() and np.array_equal(mine[both], theirs_too[both]):
-            return True
-    return False
+            return start + move
+    return None

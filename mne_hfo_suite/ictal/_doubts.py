@@ -13,6 +13,7 @@ from ._settings import Settings
 
 _FEWEST_WINDOWS = 10
 _ADVISED = 30.0  # seconds of baseline
+_SPIKY = 3.0  # times the robust SD
 _BOXCARS = 20  # that the baseline should hold end to end, for their SD
 
 
@@ -20,39 +21,62 @@ def unfit_baselines(norm: Norm, settings: Settings) -> dict[int, str]:
     """Give the reason for each channel, by row, whose baseline cannot be used."""
     fewest = _FEWEST_WINDOWS + (settings.scale == "smoothed") * settings.smoothing
     seconds = settings.window + (fewest - 1) * settings.step
-    short = f"the baseline is too short, or flat or bad: {seconds:.3g} s must be usable"
+    short = (
+        f"the baseline is too short, flat or bad; it needs {seconds:.3g} usable s, "
+        f"at least {settings.lead + settings.reach:.3g} s before the onset"
+    )
     varies = spread(norm, settings.scale) > 0
-    fit = (norm.level > 0) & (varies | (settings.scale not in ("channel", "smoothed")))
+    fit = (norm.level > 0) & (
+        varies | (settings.scale in ("pooled", "seizure", "none"))
+    )
     reasons = dict.fromkeys(np.flatnonzero(~fit).tolist(), "the baseline does not vary")
     return reasons | dict.fromkeys(np.flatnonzero(norm.count < fewest).tolist(), short)
 
 
-def doubt_baseline(
-    counts: np.ndarray, names: Sequence[str], settings: Settings, notes: Notes
+def doubt_baselines(
+    norms: Sequence[Norm],
+    usable: np.ndarray,
+    names: Sequence[str],
+    settings: Settings,
+    notes: Notes,
 ) -> None:
-    """Warn of a short baseline. ``counts`` has each channel's fewest windows."""
+    """Warn of short or spiky baselines. ``usable`` is (n_seizures, n_channels)."""
+    spiky = usable & [norm.sd > _SPIKY * norm.robust_sd for norm in norms]
+    if settings.scale in ("channel", "smoothed") and spiky.any():
+        notes.warn(
+            f"Spikes or artifacts raise the baseline's SD over {_SPIKY:g} times on "
+            f"{listing(np.array(names)[spiky.any(axis=0)])}, so they may be recruited "
+            "late. Compare with scale='robust', or give a quieter baseline."
+        )
+    counts = np.where(usable, [norm.count for norm in norms], np.inf).min(axis=0)
     seconds = (counts - 1) * settings.step + settings.window
     advised, instead = _ADVISED, ""
     if settings.scale == "smoothed":
         advised = max(advised, _BOXCARS * 2 * settings.reach)
         instead = ", or scale='channel'"
     if (short := seconds + settings.step < advised).any():
-        on = "" if short.all() else f" of {listing(np.array(names)[short])}"
+        everywhere = short[usable.any(axis=0)].all()
+        on = "" if everywhere else f" of {listing(np.array(names)[short])}"
         notes.warn(
             f"The baseline{on} has only {seconds[short].min():.3g} s of usable signal, "
-            f"so the thresholds are uncertain. Give {advised:.3g} s or more{instead}."
+            "so the thresholds are uncertain, and one spike in it can hide a channel. "
+            f"Give {advised:.3g} s or more{instead}."
         )
 
 
 def doubt_order(
     metric: IctalMetric,
     courses: Sequence[Course],
+    ends: Sequence[float],
     order: Order,
     names: Sequence[str],
     settings: Settings,
     notes: Notes,
 ) -> None:
-    """Warn of seizures without recruitment, of gaps, and of onsets marked too late."""
+    """Warn of seizures without recruitment, of gaps, and of onsets marked too late.
+
+    ``ends`` has the time up to which each seizure's windows are recorded.
+    """
     channels, middle = np.array(names), (len(settings.thresholds) - 1) // 2
     for s, course in enumerate(courses):
         of = f" of seizure {s}" * (len(courses) > 1)
@@ -63,19 +87,14 @@ def doubt_order(
                 f"{', the baseline and its unit' * metric.needs_baseline}, or try "
                 "another method or lower thresholds."
             )
-        # Up to the time of recruitment, and not before the seizure's own recording.
-        times, gaps = order.times[s, middle], np.isnan(course.scores)
-        recorded = np.flatnonzero(~gaps.all(axis=0))
-        sought = np.arange(len(course.times)) <= recorded[-1]
-        sought &= course.times >= -settings.lead
-        hidden = (gaps & sought & ~(course.times >= times[:, None])).any(axis=1)
-        hidden &= np.isfinite(np.where(gaps, np.nan, 0)).any(axis=1) | (
-            len(courses) > 1
-        )
+        sought = (course.times >= -settings.lead) & (course.times < ends[s])
+        waiting = ~(course.times >= order.times[s, middle, :, None])
+        hidden = (np.isnan(course.scores) & sought & waiting).any(axis=1)
+        hidden &= ~np.isnan(order.times[:, 0]).all(axis=0)  # told of already
         if hidden.any():
             notes.warn(
-                f"On {listing(channels[hidden])}, part{of or ' of the seizure'} is bad, "
-                "flat or missing, so recruitment may be found late or not at all."
+                f"On {listing(channels[hidden])}, part{of or ' of the seizure'} is "
+                "bad, flat or missing, so recruitment may be found late or not at all."
             )
         if metric.recruit is not first_crossing or not course.first:
             continue

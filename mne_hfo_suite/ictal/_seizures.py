@@ -34,10 +34,10 @@ def find_seizures(
     """Read the user's ``onset``: one or more seizures in a Raw, one in each epoch."""
     clock = reader.clock
     if onset is None and not clock.epoched:
-        marks = [] if annotations is None else annotations.description
+        marks = annotations and listing(dict.fromkeys(annotations.description))
         raise TypeError(
             "Give onset: the seizure's start in seconds from the first sample, or the "
-            f"description of its annotation ({listing(dict.fromkeys(marks)) or 'none'})."
+            f"description of its annotation. The annotations are: {marks or 'none'}."
         )
     if isinstance(onset, str):
         times = _marked(onset, annotations, clock)

@@ -9,7 +9,7 @@ import numpy as np
 from ..plugin import IctalMetric
 from ..plugin._params import make_params, param
 
-Scale = Literal["channel", "smoothed", "pooled", "seizure", "none"]
+Scale = Literal["channel", "robust", "smoothed", "pooled", "seizure", "none"]
 
 
 @dataclass(frozen=True)

@@ -166,7 +166,7 @@ class IctalMetric(Method):
         Seconds from one window to the next; None is the window's length.
     smoothing : int
         Windows in the centred moving mean; 1 is none.
-    scale : "channel" | "smoothed" | "pooled" | "seizure" | "none"
+    scale : "channel" | "robust" | "smoothed" | "pooled" | "seizure" | "none"
         The unit of the thresholds, as in ``raw.hfo.ictal``.
     thresholds : tuple of float
         The default is the 21 of Khuvis et al. (2021), from 2 to 5.

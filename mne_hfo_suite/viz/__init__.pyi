@@ -8,3 +8,6 @@ from ._raster import plot_raster as plot_raster
 from ._rates import plot_rates as plot_rates
 from ._lateralization import plot_lateralization as plot_lateralization
 from ._recruitment import plot_recruitment as plot_recruitment
+from ._matrices import plot_matrices as plot_matrices
+from ._metric_map import plot_metric as plot_metric
+from ._network import plot_network as plot_network

@@ -11,8 +11,9 @@ from scipy import fft, signal
 
 from mne_hfo_suite.plugin import Traces
 
-KHUVIS_TAPS = 500 / 512  # seconds: order 500 at 512 Hz
 CITATION = "Khuvis et al. 2021, Frontiers in Neurology"
+HILBERT_REACH = 2.0  # seconds
+_KHUVIS_TAPS = 500 / 512  # seconds: order 500 at 512 Hz
 _WEISS_TAPS = 0.5  # order 499 at 1000 Hz
 _NOTCH = 2.0  # hertz to either side of a harmonic
 _NEAR = 20.0  # harmonics further than this above the band need no notch
@@ -43,6 +44,14 @@ class Spectrum:
         """Give the Hilbert transform of the filtered rows."""
         return self._back(-1j * _gain(design, self._sfreq, self._length))
 
+    def near_quadrature(self) -> np.ndarray:
+        """Give the Hilbert transform of the rows, by a transformer of limited reach.
+
+        The exact one would carry an unfiltered envelope's slow changes across the whole
+        block, and so make each window depend on how the recording is cut.
+        """
+        return self._back(_hilbert_gain(self._sfreq, self._length))
+
     def power(self, design: Filter) -> np.ndarray:
         """Give the squared envelope of the filtered rows."""
         real, imaginary = self.real(design), self.quadrature(design)
@@ -64,8 +73,7 @@ def main_filter(traces: Traces, notch: bool) -> Filter:
 @lru_cache(maxsize=16)
 def _gain(design: Filter, sfreq: float, length: int) -> np.ndarray:
     taps = _taps(design.band, sfreq, design.least_squares)
-    centred = np.roll(np.pad(taps, (0, length - len(taps))), -(len(taps) // 2))
-    gain = fft.rfft(centred).real ** (2 if design.least_squares else 1)
+    gain = _response(taps, length).real ** (2 if design.least_squares else 1)
     if design.line_freq:
         top = min(max(design.band[1] + _NEAR, design.line_freq + 1), sfreq / 2 - _NOTCH)
         warped = np.tan(np.pi * np.arange(len(gain)) / length)
@@ -79,10 +87,22 @@ def _gain(design: Filter, sfreq: float, length: int) -> np.ndarray:
     return gain.astype(np.float32)
 
 
+@lru_cache(maxsize=8)
+def _hilbert_gain(sfreq: float, length: int) -> np.ndarray:
+    half = round(HILBERT_REACH * sfreq)
+    lags = np.arange(-half, half + 1)
+    ideal = np.divide(2, np.pi * lags, out=np.zeros(len(lags)), where=lags % 2 == 1)
+    return _response(ideal * np.hanning(len(lags)), length).astype(np.complex64)
+
+
+def _response(taps: np.ndarray, length: int) -> np.ndarray:
+    return fft.rfft(np.roll(np.pad(taps, (0, length - len(taps))), -(len(taps) // 2)))
+
+
 @lru_cache(maxsize=16)
 def _taps(band: tuple[float, float], sfreq: float, least_squares: bool) -> np.ndarray:
     if not least_squares:
-        count = 2 * round(KHUVIS_TAPS * sfreq / 2) + 1
+        count = 2 * round(_KHUVIS_TAPS * sfreq / 2) + 1
         return signal.firwin(count, band, pass_zero=False, fs=sfreq)
     low, high = band
     edges, gains = [0, 0.9 * low, low, high, 1.1 * high, sfreq / 2], [0, 0, 1, 1, 0, 0]

@@ -1,18 +1,13 @@
 """Phase-locked high gamma (Weiss et al. 2013; Khuvis et al. 2021)."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any, Literal
 
 import numpy as np
-from scipy import signal
 
-from mne_hfo_suite import dsp
 from mne_hfo_suite.plugin import IctalMetric, Measure, Traces, hookimpl, param
 
-from ._filters import CITATION, Filter, Spectrum
-
-_HILBERT_REACH = 2.0  # seconds
+from ._filters import CITATION, HILBERT_REACH, Filter, Spectrum
 
 
 @dataclass(frozen=True)
@@ -56,7 +51,7 @@ def measure(traces: Traces, params: Params) -> Measure:
         )
         c, d = spectrum.real(slow), spectrum.quadrature(slow)
     else:
-        c, d = envelope, dsp.convolve(envelope, _hilbert_taps(traces.sfreq))
+        c, d = envelope, Spectrum(envelope, traces.sfreq).near_quadrature()
     # (a + jb)(c - jd), over its modulus, is the phase difference without any angle.
     size = np.sqrt(a * a + b * b) * np.sqrt(c * c + d * d)
     weight = envelope if params.amplitude == "inside" else np.float32(1)
@@ -69,19 +64,6 @@ def measure(traces: Traces, params: Params) -> Measure:
     if weiss:
         return Measure(values=values, mean=mean)
     return Measure(values=values, rms=np.sqrt(traces.mean(power)))
-
-
-@lru_cache(maxsize=4)
-def _hilbert_taps(sfreq: float) -> np.ndarray:
-    """Design a transformer of limited reach.
-
-    The exact one would carry an unfiltered envelope's slow changes across the whole
-    block, and so make each window depend on how the recording is cut.
-    """
-    half = round(_HILBERT_REACH * sfreq)
-    lags = np.arange(-half, half + 1)
-    ideal = np.divide(2, np.pi * lags, out=np.zeros(len(lags)), where=lags % 2 == 1)
-    return ideal * signal.windows.hann(len(lags))
 
 
 def _by_variant(khuvis: Any, weiss: Any) -> Any:
@@ -98,7 +80,7 @@ def hfo_ictal_metric() -> IctalMetric:
         function=measure,
         params=Params,
         other_bands=lambda params: {"low_band": params.low_band},
-        margin=lambda params: 2.0 if params.filter_envelope else _HILBERT_REACH + 0.5,
+        margin=lambda params: 2.0 if params.filter_envelope else HILBERT_REACH + 0.5,
         window=_by_variant(0.3, 3.0),
         step=_by_variant(None, 1 / 3),
         smoothing=_by_variant(20, 1),
