@@ -6,6 +6,7 @@ import time
 import mne
 import numpy as np
 import pandas as pd
+from scipy.signal.windows import tukey
 from threadpoolctl import threadpool_limits
 
 from benchmarks._common import machine, show, verdict
@@ -20,6 +21,9 @@ def main() -> bool:
     raw = simulate.synchronous_cluster(
         shafts=shafts, n_contacts=8, line_freq=None, random_state=1000
     ).raw
+    # The plain version pads with zeros and ours with a mirror image. Faded ends leave
+    # the first no step to ring at, so that the scores can be compared.
+    raw.apply_function(lambda row: row * tukey(len(row), 0.01))
     data = raw.get_data()
     raw.copy().crop(0, 5).hfo.connectivity("clcd")  # compiles, or loads, the kernels
     versions = {
@@ -33,12 +37,11 @@ def main() -> bool:
             scores[name] = np.asarray(run())
             seconds[name] = time.process_time() - start
     show(f"{data.shape}; {machine()}", pd.Series(seconds).to_frame("CPU seconds"))
-    agreement = np.corrcoef(scores["clcd"], scores["plain"])[0, 1]
-    # The plain version takes the signal as zero beyond its ends; ours mirrors it.
+    error = np.abs(scores["clcd"] - scores["plain"]).max()
     return all(
         [
             verdict("times faster", seconds["plain"] / seconds["clcd"], 5),
-            verdict("correlation of the scores", agreement, 0.99),
+            verdict("largest difference of a score", error, 0.01, most=True),
         ]
     )
 

@@ -42,7 +42,8 @@ def mbm_filter(
     line_freq = look_ahead(reader, montage, mbm.band, notes)
     cuts, margin = reader.cuts(0, n_times), int(mbm.reach * sfreq) + order
     data = np.zeros((len(montage.channels), n_times))
-    skipped, usable = dict(montage.skipped), {}
+    skipped = dict(montage.skipped)
+    usable: dict[Channel, np.ndarray] = {}
     rows = read_channels(reader, montage.channels, 0, n_times)
     with progress_bar(len(data), "MBM filter") as bar:
         for channel, row in zip(montage.channels, rows, strict=True):

@@ -105,8 +105,8 @@ def synchronous_cluster(
 
     def draw(per_minute: float) -> np.ndarray:
         """Give the time, frequency and cycles of each ripple."""
-        limits = np.transpose([(0.2, duration - 0.2), _FREQUENCIES, (7, 14)])
-        return rng.uniform(*limits, (round(per_minute * duration / 60), 3))
+        low, high = np.transpose([(0.2, duration - 0.2), _FREQUENCIES, (7, 14)])
+        return rng.uniform(low, high, (round(per_minute * duration / 60), 3))
 
     together, rows = draw(rate * synchrony), []
     for name, signal in zip(names, data, strict=True):

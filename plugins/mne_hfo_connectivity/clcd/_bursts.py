@@ -55,7 +55,7 @@ class Marker:
         words = _pack(usable)
         on = np.zeros((len(self.filters), len(words)), np.uint64)
         size = int(self.params.block * self.rate + 1e-6)
-        n_blocks = np.count_nonzero(usable) // size
+        n_blocks = int(np.count_nonzero(usable)) // size
         if not n_blocks:
             return Bursts(on, np.zeros_like(words))
         swamped = 0
@@ -76,8 +76,8 @@ class Marker:
     ) -> tuple[np.ndarray, np.ndarray]:
         if not self.params.remove_mains or self.line_freq is None:
             return row, usable
-        spans = np.flatnonzero(np.diff(usable, prepend=False, append=False))
-        spans = spans.reshape(-1, 2)
+        edges = np.flatnonzero(np.diff(usable, prepend=False, append=False))
+        spans = edges.reshape(-1, 2)
         # The filters are broad, so lines well outside the band reach them too.
         near = (self.filters[0].freq / 2, 1.6 * self.filters[-1].freq)
         clean = dsp.track_mains(row, self.sfreq, self.line_freq, band=near, spans=spans)
@@ -86,7 +86,7 @@ class Marker:
         # At the ends of a piece the lines are known from one side only, and what is
         # left of strong ones would pass for a burst on many channels at once.
         usable, edge = usable.copy(), round(_MAINS_EDGE * self.sfreq)
-        for start, stop in spans:
+        for start, stop in spans.tolist():
             if stop - start - 2 * edge >= self.params.block * self.sfreq:
                 usable[start : start + edge] = usable[stop - edge : stop] = False
         return clean, usable

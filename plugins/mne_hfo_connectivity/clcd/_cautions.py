@@ -56,13 +56,13 @@ def warnings(
             f"Under half of the others' time is usable on {_listing(names, brief)}. "
             "The covariances there are noisier, which raises CLCD."
         )
-    if (steady := (overall.occupancy > _STEADY).any(axis=0)).any():
+    if (steady := overall.occupancy.max(axis=0) > _STEADY).any():
         yield (
             f"At some frequency, bursts fill over {_STEADY:.0%} of the time on "
             f"{_listing(names, steady)}, so CLCD there does not reflect bursts. Look "
             "for mains or another steady line, or raise threshold."
         )
-    if (silent := (overall.occupancy == 0).all(axis=0)).any():
+    if (silent := overall.occupancy.max(axis=0) == 0).any():
         yield (
             f"No burst is marked on {_listing(names, silent)}, which alone makes CLCD "
             f"low there. Lower threshold from {params.threshold:g}."
