@@ -3,9 +3,10 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 from .._messages import Notes, listing
-from ..recording._matching import MOST_NAMES, parse_names
+from ..recording._matching import MOST_NAMES, channel_key, parse_names
 from ..recording._names import is_scalp_name, parse_contact, split_pair
 from ._patients import names_patients
 from ._table import Schema, Table, is_missing, parse_flag, words
@@ -14,16 +15,16 @@ from ._text import check_size
 LABELS = ("soz", "resected", "bad")
 
 _MEANS = {
-    "soz": r"c?soz|(?:seizure|sz|ictal)?onset",
-    "resected": r"resect(?:ed|ion)?|r[az]|ablat(?:ed?|ion)|removed"
+    "soz": r"c?soz|(?:seizure|sz|ictal)?onset(?:soz)?",
+    "resected": r"resect(?:ed|ion)?|rz|ablat(?:ed?|ion)|removed"
     r"|resect(?:ed|ion)ablat(?:ed|ion)",
     "bad": r"bads?|excluded?|noisy",
 }
 _FILLER = {"is", "in", "within", "the", "of", "or", "clinical", "zone", "area", "list"}
-_FILLER |= {"flag", "label", "yes", "no", "y", "n", "true", "false", "0", "1"}
+_LEGEND = {"flag", "label", "yes", "no", "y", "n", "true", "false", "0", "1"}
 _THING = r"(?:channel|chan|ch|contact|electrode|elec)s?"
 _HINT = re.compile(r"soz|resect|ablat|onsetzone|seizureonset")
-_NEGATION = {"no", "non", "not", "outside", "out", "un"}
+_NEGATION = {"no", "non", "not", "outside", "out", "un", "n"}
 _NUMBERS = re.compile(r"\d[\d\s,;\u2013-]*")
 
 
@@ -43,16 +44,18 @@ class Statements:
         self.said += [(label, name, value) for name in names]
 
 
-def _label(text: str) -> str | None:
+@lru_cache(maxsize=1024)
+def _label(text: str, *, heading: bool = False) -> str | None:
     """Give the label that a heading or a word names."""
     parts = words(text)
-    if parts and parts[0] in _NEGATION:
+    if not parts or parts[0] in _NEGATION or ("?" in text and not heading):
         return None
+    if heading:  # "SOZ (yes/no)"; in a cell, "SOZ: no" is not the label
+        parts = [part for part in parts if part not in _LEGEND]
     key = "".join(p for p in parts if p not in _FILLER and not re.fullmatch(_THING, p))
     key = re.sub(rf"^is|(?:zone)?(?:{_THING})?$", "", key)
-    both = key == "seizureonsetzonesoz" or key == "seizureonsetsoz"
     found = (label for label, means in _MEANS.items() if re.fullmatch(means, key))
-    return "soz" if both else next(found, None)
+    return next(found, None)
 
 
 def _role(heading: str) -> str | None:
@@ -65,9 +68,10 @@ def _role(heading: str) -> str | None:
         return "name"  # unless there is a better column
     if re.fullmatch(r"status|quality|good", key):
         return "status"
-    if re.fullmatch(r"(?:status)?description|zone|category|class|group|type", key):
+    if re.fullmatch(r"(?:status)?description|zone|category|class|type", key):
         return "zone"
-    return None if key == "onset" else _label(heading)  # that is an events table
+    # A bare "onset" heads times.
+    return None if key == "onset" else _label(heading, heading=True)
 
 
 SCHEMA = Schema(
@@ -77,15 +81,11 @@ SCHEMA = Schema(
 )
 
 
-def read_statements(
-    table: Table, channels: Sequence[str], notes: Notes, *, literal: bool
-) -> Statements:
-    """Read one patient's rows. With ``literal``, no name is a range."""
+def read_statements(table: Table, channels: Sequence[str], notes: Notes) -> Statements:
+    """Read one patient's rows."""
     check_size(table.name, len(table.rows), MOST_NAMES, "rows for one patient")
     flagged = [(label, i) for label in LABELS for i in table.having(label)]
     naming = table.having("channel") or table.having("name")[:1]
-    if not table.rows:
-        raise ValueError(f"{table.name} has a header but no rows. Check the file.")
     for heading, role in zip(table.header, table.roles, strict=True):
         if role is None and _HINT.search("".join(words(heading))):
             notes.warn(
@@ -100,7 +100,7 @@ def read_statements(
     ]
     if not naming or (values and all(map(_lists_contacts, values))):
         return _from_lists(table, flagged, channels, notes)
-    found = _from_rows(table, naming, flagged, channels, notes, literal)
+    found = _from_rows(table, naming, flagged, channels, notes)
     check_size(table.name, len(found.names), MOST_NAMES, "channels")
     return found
 
@@ -135,6 +135,7 @@ def _from_lists(
     # Where any cell names contacts, A1-2 in another is two contacts and no pair.
     runs = any(not split_pair(name) for names in spelt for name in names)
     vague = []
+    first: dict[str, str] = {}  # LA01 in one cell and LA1 in another are one row
     for label, row, column, text in cells:
         if text not in channels and parse_flag(text) is not None:
             raise table.error(
@@ -144,13 +145,17 @@ def _from_lists(
                 "columns={'channel': ...}",
             )
         names = _spell(table, row, column, text, channels, runs)
+        names = [
+            name if name in channels else first.setdefault(channel_key(name), name)
+            for name in names
+        ]
         vague += [n for n in names if not (n in channels or _is_channel(n))]
         found.add(label, names, True)
         check_size(table.name, len(found.names), MOST_NAMES, "channels")
     if vague and set(vague) == set(found.names):
         raise ValueError(
-            f"{table.name} lists no contacts, only {listing(map(repr, vague), 3)}. Write "
-            "them as 'AD1-4, ATT1', or name your columns with columns=."
+            f"{table.name} lists no contacts, only {listing(map(repr, vague), 3)}. "
+            "Write them as 'AD1-4, ATT1', or name your columns with columns=."
         )
     if vague and not channels:  # with channels, they are reported as unmatched
         notes.warn(f"In {table.name}, these are no contacts' names: {listing(vague)}.")
@@ -173,7 +178,6 @@ def _from_rows(
     flagged: list[tuple[str, int]],
     channels: Sequence[str],
     notes: Notes,
-    literal: bool,
 ) -> Statements:
     """Read a row for each contact, range or shaft."""
     column, texts = _row_names(table, naming)
@@ -185,7 +189,7 @@ def _from_rows(
     ):
         return _from_shafts(table, texts, flagged, channels)
     rows = [[text] if text else [] for text in texts]
-    if not literal:
+    if not table.name.lower().endswith(("_channels.tsv", "_electrodes.tsv")):
         rows = _with_ranges(table, column, rows, channels)
     found = Statements(complete=True)
     found.names = dict.fromkeys(name for names in rows for name in names)
@@ -200,7 +204,9 @@ def _from_rows(
             if not is_missing(text):
                 add(label, row, _flag(table, row, i, label))
     unclear = []
-    worded = [*table.having("status"), *table.having("zone"), *table.having("name")]
+    status = table.having("status")
+    worded = [*status, *table.having("zone")]
+    worded += [i for i in table.having("name") if "label" in table.header[i].lower()]
     for i in (i for i in worded if i != column):
         for row, text in enumerate(table.cells(i)):
             flag = parse_flag(text) if words(table.header[i]) == ["good"] else None
@@ -208,8 +214,11 @@ def _from_rows(
                 add("bad", row, flag is False)
                 continue
             for word in re.split(r"(?i)[,;|+&/]| and ", text):
-                if (label := _label(word)) or (label := _denied(word)):
-                    add(label, row, _label(word) is not None)
+                meant = _label(word) or _denied(word)
+                if meant == "bad" and i not in status and status:
+                    continue  # a "noisy" channel may still be rated good
+                if meant:
+                    add(meant, row, _label(word) is not None)
                 elif _HINT.search("".join(words(word))):
                     unclear.append(word.strip())
     if unclear:
@@ -222,7 +231,7 @@ def _from_rows(
 
 def _denied(text: str) -> str | None:
     """Give the label that ``non-SOZ`` or ``not resected`` denies."""
-    return _label(re.sub(r"(?i)^\s*(?:non|not|no|outside|un|n(?=soz))", "", text))
+    return _label(re.sub(r"(?i)^\s*(?:non|not|no|outside|un|n(?=[ _-]?soz))", "", text))
 
 
 def _flag(table: Table, row: int, column: int, label: str) -> bool:

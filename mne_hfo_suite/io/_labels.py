@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import mne
@@ -69,9 +70,9 @@ def read_channel_labels(
     if not paths:
         raise ValueError("path is an empty list. Name at least one table.")
     names = None if channels is None else _names_of(channels)
-    notes, read, found = Notes(), [], False
-    for file in map(existing_file, paths):
-        table = read_table(
+    notes, files = Notes(), list(map(existing_file, paths))
+    tables = [
+        read_table(
             file,
             SCHEMA,
             columns=columns,
@@ -79,18 +80,14 @@ def read_channel_labels(
             encoding=encoding,
             prefer=lambda title: bool(patient and same_patient(patient, [title])),
         )
-        found |= "patient" in table.roles or names_patient(
-            patient, [table.sheet, file.stem, *file.absolute().parent.parts]
-        )
-        bids = file.name.lower().endswith(("_channels.tsv", "_electrodes.tsv"))
-        table = _rows_of(table, patient)
-        read.append(read_statements(table, names or [], notes, literal=bids))
-    if patient is not None and not found:
-        raise ValueError(
-            f"Nothing in {table.name} or its name says that it is about {patient!r}. "
-            "Name its column of patients with columns={'patient': ...}, or leave "
-            "patient out."
-        )
+        for file in files
+    ]
+    if patient is not None:
+        _check_whose(patient, files, tables)
+    read = [
+        read_statements(_rows_of(table, patient), names or [], notes)
+        for table in tables
+    ]
     labels, unmatched = _join(read, notes), []
     if names is not None:
         complete = all(part.complete for part in read)
@@ -107,9 +104,24 @@ def _names_of(channels: Any) -> list[str]:
     return list(names)
 
 
+def _check_whose(patient: str, files: list[Path], tables: list[Table]) -> None:
+    titles = [title for file in files for title in file.absolute().parts]
+    titles += [table.sheet for table in tables]
+    if not (
+        any("patient" in t.roles for t in tables) or names_patient(patient, titles)
+    ):
+        raise ValueError(
+            f"Nothing in {listing(table.name for table in tables)} or its path says "
+            f"that it is about {patient!r}. Name its column of patients with "
+            "columns={'patient': ...}, or leave patient out."
+        )
+
+
 def _rows_of(table: Table, patient: str | None) -> Table:
     if not {"channel", "name", *LABELS} & set(table.roles):
         raise table.lacks(SCHEMA)
+    if not table.rows:
+        raise ValueError(f"{table.name} has a header but no rows. Check the file.")
     if (column := table.one("patient")) is None:
         return table
     patients = patients_of(table, column)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from io import BytesIO
 from pathlib import Path
 from typing import Literal, NamedTuple
@@ -18,7 +18,8 @@ class FileMarks(NamedTuple):
     """Marks in seconds from their file's own zero.
 
     The zero is the first sample in the recording's ``file``, the start of the
-    ``acquisition``, ``either`` of that and the first sample that was in memory, a
+    ``acquisition``, the first sample in the ``original`` file that a viewer showed,
+    ``either`` the acquisition's start or the first sample that was in memory, a
     ``date``, or ``midnight``.
     """
 
@@ -26,8 +27,11 @@ class FileMarks(NamedTuple):
     duration: np.ndarray
     texts: Sequence[str] | None  # None if the file does not say what they mark
     channels: Sequence[str]  # each mark's, separated by commas
-    zero: Literal["file", "acquisition", "either", "date", "midnight"] = "file"
+    zero: Literal["file", "acquisition", "original", "either", "date", "midnight"] = (
+        "file"
+    )
     date: datetime | None = None  # of the zero
+    start: float | None = None  # of the zero in the acquisition, if the file says
 
 
 def read_persyst(path: Path, encoding: str | None) -> FileMarks:
@@ -52,7 +56,7 @@ def read_persyst(path: Path, encoding: str | None) -> FileMarks:
         re.sub(r"(?i)^@?spikegen.*", "spike", re.sub(r"(?i)^@(?=spike)", "", text))
         for text in table.texts(2)
     ]
-    return FileMarks(*seconds(table, 0, 1, "."), texts, [""] * len(rows))
+    return FileMarks(*seconds(table, 0, 1, "."), texts, [""] * len(rows), "original")
 
 
 def read_anywave(path: Path, encoding: str | None) -> FileMarks:
@@ -71,7 +75,9 @@ def read_anywave(path: Path, encoding: str | None) -> FileMarks:
             rows.append((line, [cells[0], *cells[2:4], ",".join(channels)]))
     header = ["label", "onset", "duration", "channels"]
     table = Table(path.name, header, [], rows, assumed=assumed)
-    return FileMarks(*seconds(table, 1, 2, None), table.texts(0), table.texts(3))
+    return FileMarks(
+        *seconds(table, 1, 2, None), table.texts(0), table.texts(3), "original"
+    )
 
 
 def seconds(
@@ -146,7 +152,45 @@ def from_recording(raw: mne.io.BaseRaw) -> FileMarks:
     return marks._replace(
         onset=marks.onset - raw.first_time,
         zero="file",
+        start=raw.first_time,
         date=date and date + timedelta(seconds=raw.first_time),
+    )
+
+
+def read_saved(path: Path) -> FileMarks | None:
+    """Read the events that `Detections.save` wrote, if that is what the file is."""
+    sidecar = path.with_suffix(".json")
+    if not sidecar.is_file() or b'"MNEHFOSuite"' not in sidecar.read_bytes():
+        return None
+    from ._event_files import read
+
+    events = read(path, edited=True)
+    clock = events._clock
+    onset, duration, kinds, ties = events._for_annotations(events.ch_names)
+    if not clock.epoched and clock.meas_date is None:
+        onset = onset + clock.starts[0]
+    channels = [name for (name,) in ties]
+    return FileMarks(onset, duration, kinds, channels, "acquisition", clock.meas_date)
+
+
+def _edf_without_signals(path: Path) -> FileMarks:
+    """Read what MNE leaves empty, because it crops annotations to the signals."""
+    import edfio
+
+    file = edfio.read_edf(path)
+    notes = [note for note in file.annotations if note.text]
+    try:
+        date = datetime.combine(file.startdate, file.starttime, UTC)
+    except edfio.AnonymizedDateError:
+        date = None
+    parts = [note.text.partition("@@") for note in notes]
+    return FileMarks(
+        np.array([note.onset for note in notes], float),
+        np.array([note.duration or 0 for note in notes], float),
+        [text for text, _, _ in parts],
+        [channel for _, _, channel in parts],
+        "original",
+        date,
     )
 
 
@@ -165,18 +209,13 @@ def read_with_mne(path: Path, sfreq: float | None) -> FileMarks:
         with mne.use_log_level("ERROR"):
             if suffix == ".vmrk":  # these marks, whichever file the header names
                 notes = mne.read_annotations(path, sfreq=sfreq or "auto")
-                return from_annotations(notes)._replace(zero="file", date=None)
-            try:
-                return from_recording(mne.io.read_raw(header))
-            except Exception:  # perhaps annotations without signals
-                if suffix not in (".fif", ".gz", ".edf", ".bdf", ".set"):
-                    raise
-                marks = from_annotations(mne.read_annotations(path))
-                if suffix in (".fif", ".gz"):
-                    return marks
-                if not len(marks.onset):
-                    raise
-                return marks._replace(zero="file")
+                return from_annotations(notes)._replace(zero="original", date=None)
+            if path.name.endswith(("annot.fif", "annot.fif.gz")):
+                return from_annotations(mne.read_annotations(path))
+            raw = mne.io.read_raw(header)
+            if suffix == ".edf" and not raw.ch_names:
+                return _edf_without_signals(path)
+            return from_recording(raw)
     except Exception as error:  # each of MNE's readers fails in its own way
         cause = (str(error).strip() or type(error).__name__).splitlines()[0][:150]
         raise ValueError(

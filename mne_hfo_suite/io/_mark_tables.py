@@ -11,7 +11,7 @@ import pandas as pd
 from .._messages import listing, logger, warn
 from ._mark_formats import FileMarks, check_times
 from ._table import Schema, Table, is_missing, read_table, words
-from ._text import decode, read_bytes
+from ._text import MOST_ROWS, decode, read_bytes
 
 UNITS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "min": 60.0, "samples": np.nan}
 _UNIT_WORDS = {
@@ -105,7 +105,7 @@ def _role(heading: str) -> str | None:
     return None
 
 
-_SCHEMA = Schema(_role, tuple(_HEADINGS), "a column of times, such as onset")
+_SCHEMA = Schema(_role, tuple(_HEADINGS), "a column of times, such as onset", MOST_ROWS)
 
 
 def _best(table: Table, role: str) -> int | None:
@@ -144,7 +144,9 @@ class _Times:
         used = [onset] if other is None else [onset, other]
         written = [i for i in used if any(":" in text for text in table.cells(i))]
         plain = [i for i in used if i not in written]
-        values = dict(zip(plain, table.numbers(plain, self.decimal), strict=True))
+        large = (_parts(table.header[onset])[1] or self.unit) in ("ms", "us", "samples")
+        numbers = table.numbers(plain, self.decimal, large=large)
+        values = dict(zip(plain, numbers, strict=True))
         marks = FileMarks(np.empty(0), np.empty(0), None, [])
         unit = "s"
         if onset in plain:
@@ -257,4 +259,5 @@ def _besa(table: Table, marks: FileMarks) -> FileMarks:
         duration[rows],
         [texts[row] for row in rows],
         [marks.channels[row] for row in rows],
+        "original",
     )

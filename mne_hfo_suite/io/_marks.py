@@ -126,6 +126,8 @@ def read_file(
 ) -> FileMarks:
     """Read a file by its extension."""
     suffix = path.suffix.lower()
+    if suffix == ".tsv" and (saved := formats.read_saved(path)) is not None:
+        return saved
     if suffix in _TABLES:
         return read_mark_table(
             path,
@@ -176,22 +178,24 @@ def on_recording(
         return since - raw.first_time
     if origin is None and marks.date and date:
         return marks.onset + (marks.date - date).total_seconds() - raw.first_time
+    if origin is None and marks.start is not None:
+        return marks.onset + (marks.start - raw.first_time)
     if zero == "either" and raw.first_time:
         warn(
             f"{name} is undated, and is taken to count from the start of the "
             "acquisition, as raw.annotations does. If it counts from the cropped "
             "recording's first sample, give origin='raw'; else origin='acquisition'."
         )
-    start = 0.0
-    if zero == "file" and raw.first_time and (stored := _stored(raw)) is not None:
-        start = stored.first_time
-        if start and origin is None and not name.lower().endswith("events.tsv"):
-            warn(
-                f"The recording's file begins {start:g} s into the acquisition, and "
-                f"{name} is taken to count from there. If the marks were made on the "
-                "whole recording, give origin='acquisition'; else origin='file'."
-            )
-    return marks.onset + (start - raw.first_time)
+    stored = _stored(raw) if raw.first_time and zero in ("file", "original") else None
+    start = 0.0 if stored is None else stored.first_time
+    if start and origin is None and not name.lower().endswith("events.tsv"):
+        taken = "the file's start" if zero == "file" else "the acquisition's start"
+        warn(
+            f"The recording's file begins {start:g} s into the acquisition, and {name} "
+            f"is taken to count from {taken}. Give origin='file' if the marks were "
+            "made on this file, and origin='acquisition' if on the whole recording."
+        )
+    return marks.onset + ((start if zero == "file" else 0.0) - raw.first_time)
 
 
 def _check(raw: object, unit: object, origin: object, sfreq: float | None) -> None:

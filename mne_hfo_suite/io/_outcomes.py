@@ -77,6 +77,13 @@ def read_outcomes(
         raise table.lacks(_SCHEMA)
     rows: dict[str, dict[str, Any]] = {}
     notes, contradictions = Notes(), []
+    if "outcome" in given and len(given) > 1:
+        try:
+            for row in range(len(table.rows)):
+                _read_row(table, row, {"outcome": given["outcome"]})
+        except ValueError as error:
+            notes.warn(f"{error} Only the other columns are used.")
+            del given["outcome"]
     for row, patient in enumerate(table.names(who)):
         values = _read_row(table, row, given)
         if not patient and values:

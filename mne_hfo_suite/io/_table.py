@@ -36,6 +36,7 @@ _CONVERTED = re.compile(
     r"|\d{4}-\d\d-\d\d(?:[ T].*)?|\d\d?[./]\d\d?[./]\d{2,4}(?: .*)?"
     r"|\d(?:[.,]\d+)?E\+\d+|#[A-Z/0]+[?!]"
 )
+_NO_DATA = re.compile(r"(?is)# .*|```|(?:(?:grand )?totals?|sum|mean|average):?")
 _GROUPED = {
     mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(?:[{group} ']\d{{3}})+(?:[{mark}]\d*)?")
     for mark, group in (".,", ",.")
@@ -48,6 +49,7 @@ class Schema(NamedTuple):
     role: Callable[[str], str | None]  # a heading's meaning, if it has one
     roles: tuple[str, ...]
     needs: str  # in words, for the error
+    most_lines: int = 200_000
 
 
 @dataclass(frozen=True)
@@ -109,13 +111,18 @@ class Table:
         return names
 
     def numbers(
-        self, columns: Sequence[int], decimal: str | None = None
+        self, columns: Sequence[int], decimal: str | None = None, *, large: bool = False
     ) -> list[np.ndarray]:
-        """Give columns that share a decimal mark. A missing value is NaN."""
+        """Give columns that share a decimal mark. A missing value is NaN.
+
+        ``large`` says that thousands are usual, so that 1.250 may well be one.
+        """
         if decimal not in (None, ".", ","):
             raise ValueError(f"decimal must be '.' or ','; got {decimal!r}.")
-        mark = decimal or self._decimal_mark(columns)
-        return [self._numbers(column, mark) for column in columns]
+        mark = decimal or self._decimal_mark(columns, large)
+        return [
+            self._numbers(column, mark, large or bool(decimal)) for column in columns
+        ]
 
     def lacks(self, schema: Schema) -> ValueError:
         """Make the error for a header that has too little."""
@@ -132,39 +139,44 @@ class Table:
             f"{cells[column][:40]!r} {problem}."
         )
 
-    def _decimal_mark(self, columns: Sequence[int]) -> str:
-        commas = [
-            (row, column, text)
-            for column in columns
-            for row, text in enumerate(self.cells(column))
-            if "," in text
-        ]
-        if not commas:
+    def _decimal_mark(self, columns: Sequence[int], large: bool) -> str:
+        """Let any number that can be read in one way only decide for all."""
+        unsure = []
+        for column in columns:
+            for row, text in enumerate(map(_plain, self.cells(column))):
+                marks = re.findall("[.,]", text)
+                if large and re.fullmatch(r"\d{4,}", text):
+                    large = False  # thousands are not set apart here
+                if not marks or is_missing(text):
+                    continue
+                other = "," if marks[-1] == "." else "."
+                if marks.count(marks[-1]) > 1:
+                    return other
+                if not _GROUPED[other].fullmatch(text):
+                    return marks[-1]
+                unsure.append((marks[-1], row, column))
+        marks = sorted({mark for mark, *_ in unsure})
+        if not marks or (marks == ["."] and not large):
             return "."
-        if any(not _GROUPED["."].fullmatch(_plain(text)) for *_, text in commas):
-            return ","
-        dots = (text for i in columns for text in self.cells(i) if "." in text)
-        if any("," in text or text.count(",") > 1 for text in dots) or any(
-            text.count(",") > 1 for *_, text in commas
-        ):
-            return "."
-        if self.separator == ";":
+        if marks == [","] and self.separator == ";":
             return ","
         raise self.error(
-            *commas[0][:2],
-            "may have a decimal comma or a thousands separator. Give decimal=',' or "
+            *unsure[0][1:],
+            "may have a decimal mark or a thousands separator. Give decimal=',' or "
             "decimal='.'",
         )
 
-    def _numbers(self, column: int, mark: str) -> np.ndarray:
+    def _numbers(self, column: int, mark: str, grouped: bool) -> np.ndarray:
         values = np.full(len(self.rows), np.nan)
         other = "," if mark == "." else "."
+        grouped |= any(t.count(".") + t.count(",") > 1 for t in self.cells(column))
         for row, text in enumerate(self.cells(column)):
             if is_missing(text):
                 continue
             text = _plain(text)
-            # Among decimal commas, a lone 1.234 is as likely a slip as a thousand.
-            if _GROUPED[mark].fullmatch(text) and (mark in text or "." not in text):
+            # Among other numbers, a lone 1.234 is as likely a slip as a thousand.
+            sure = grouped or other not in text
+            if sure and _GROUPED[mark].fullmatch(text):
                 text = re.sub(f"[{other} ']", "", text)
             try:
                 value = np.nan if other in text else float(text.replace(mark, "."))
@@ -254,7 +266,7 @@ def _clean(cell: str) -> str:
         cell = unicodedata.normalize("NFC", re.sub("[\u200b-\u200f\u00ad]", "", cell))
     cell = cell.strip()
     if cell.startswith(("'", "=")):  # the guards against formulas and conversion
-        return re.sub(r"""^'(?=[-=+@])|^="(.*)"$""", r"\1", cell)
+        return re.sub(r"""^'(?=[-=+@\d])|^="(.*)"$""", r"\1", cell)
     return cell
 
 
@@ -294,6 +306,7 @@ def _header(rows: Iterable[Row], schema: Schema) -> tuple[int, int]:
 
 
 def _from_text(name: str, text: str, schema: Schema) -> Table:
+    check_size(name, text.count("\n"), schema.most_lines, "lines")
     try:
         top = text[:200_000]
         found = {
@@ -380,7 +393,7 @@ def _table(name: str, rows: list[Row], schema: Schema) -> Table:
     header, body = header[:width], []
     check_size(name, width * len(rows), MOST_CELLS, "cells")
     for line, cells in rows[start + 1 :]:
-        if cells[:width] == header or cells[0].startswith("# "):
+        if cells[:width] == header or _NO_DATA.fullmatch(cells[0]):
             continue
         if any(cells[width:]):
             raise ValueError(

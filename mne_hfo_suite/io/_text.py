@@ -68,7 +68,7 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> Text:
                 f"{name} is not valid {codec}. It may be damaged or in another "
                 "encoding: save it again as UTF-8."
             ) from None
-        text, assumed = data.decode("cp1252", "replace"), True
+        text, assumed = _legacy(data), True
     text = text.replace("\ufeff", "").rstrip("\0\x1a")
     if "\0" in text:
         raise ValueError(f"{name} is not text. Save it as CSV, TSV or xlsx.")
@@ -77,6 +77,16 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> Text:
     if not text.strip():
         raise ValueError(f"{name} is empty. Check that it was saved or copied whole.")
     return Text(text, assumed)
+
+
+def _legacy(data: bytes) -> str:
+    """Read Windows-1252, or UTF-8 into which a few such bytes were pasted."""
+    mixed = data.decode("utf-8", "surrogateescape")
+    stray = len(mixed) - len(data.decode("utf-8", "ignore"))
+    if len(data) - len(mixed) <= stray:
+        return data.decode("cp1252", "replace")
+    letters = bytes(range(128, 256)).decode("cp1252", "replace")
+    return mixed.translate(dict(enumerate(letters, 0xDC80)))
 
 
 def _unmarked_utf16(data: bytes) -> str | None:

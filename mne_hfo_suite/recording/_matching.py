@@ -300,6 +300,7 @@ def _items(text: str, known: set[str]) -> list[str]:
             words = [part]
         else:
             part = _plain(re.sub(r"[][(){}]|^and ", " ", part))
+            part = re.sub(r"^('+)(.+)\1$", r"\2", part)  # as a program prints a list
             words = _BETWEEN.split(_THROUGH.sub("-", part))
         for word in filter(None, map(str.strip, words)):
             if len(word) > LONGEST_NAME:
