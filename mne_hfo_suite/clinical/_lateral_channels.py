@@ -43,7 +43,7 @@ def compared_channels(
         lone = [name for name in kept if name not in paired]
         kept = [name for name in kept if name in paired]
         if lone:
-            notes.info(f"Left out, as their mirror contacts are: {listing(lone)}.")
+            notes.info(f"Left out for want of a mirror contact: {listing(lone)}.")
     contacts = [parse_contact(channel_key(ends[name][0])) for name in kept]
     table = pd.DataFrame(
         {

@@ -124,7 +124,7 @@ def lateralize_discharges(
 def _blocks(
     table: pd.DataFrame, seconds: np.ndarray, block: float | None, order: list[str]
 ) -> tuple[np.ndarray, float]:
-    """Count by side and block. Unless given, blocks grow until neighbours are unlike."""
+    """Count by side and block. Unless given, blocks grow while they are alike."""
     size = block or max(seconds.sum() / _BLOCKS, _SHORTEST_BLOCK)
     segment = table["segment"].to_numpy(int)
     fraction = np.minimum(table["elapsed"].to_numpy(float) / seconds[segment], 1 - 1e-9)

@@ -76,14 +76,15 @@ def sweep_hfo_lateralization(
     parts, channels = {}, None
     for level in _counted(levels):
         found = {
-            label: detect(inst, method, **options, **{parameter: level})
+            label: detect(inst, method, **(options | {parameter: level}))
             for label, inst in segments.items()
         }
         values = channel_values(found, kind)
         if channels is None:
             channels = question.channels(list(values.index), sides)
         told = dict.fromkeys(note for events in found.values() for note in events.notes)
-        own = replace(question, name="hfos", notes=Notes(told))
+        kept = [note for note in told if "tables[" not in note]  # those tables go
+        own = replace(question, name="hfos", notes=Notes(kept))
         with mne.use_log_level("error"):  # each part keeps its notes
             part = high_channels(own, found, values, channels, kind, min_segments)
         parts[level] = part

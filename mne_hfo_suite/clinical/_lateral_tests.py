@@ -60,7 +60,7 @@ def by_clusters(here: np.ndarray, there: np.ndarray) -> Test:
             np.append(k - share * size, -share * size.max(initial=0))
         )
 
-    return Test(np.count_nonzero(size), tail(here), tail(there))
+    return Test(int(np.count_nonzero(size)), tail(here), tail(there))
 
 
 def _outweighed(weights: np.ndarray) -> float:

@@ -63,7 +63,7 @@ class Question:
         tables: dict[str, pd.DataFrame],
         **fields: Any,
     ) -> Lateralization:
-        """Judge channels that have a ``count``, and ``seen``: how long, or how often."""
+        """Judge channels that have a ``count``, and were ``seen`` so long or often."""
         sums = channels.groupby("side")[["count", "seen"]].sum().astype(float)
         shares = (sums.loc[self.side] / sums.sum()).astype(float)
         estimate, share = float(shares["count"]), float(shares["seen"])
@@ -150,7 +150,7 @@ class Question:
             if self.unit in _PLURALS and test.n < needed:
                 self.notes.info(
                     f"A verdict needs at least {needed} {_PLURALS[self.unit]} that "
-                    f"favour one side, and only {test.n:g} have anything to count."
+                    f"favour one side, and these data have {test.n:g} in all."
                 )
             if paper["verdict"] != UNDECIDED:
                 self.notes.info(
@@ -167,8 +167,8 @@ class Question:
             )
         elif table["verdict"]["shaft"] == UNDECIDED:
             self.notes.info(
-                "The verdict holds for the sites that were recorded. Shafts that differ "
-                "regardless of side could also give it (by shaft, p = "
+                "The verdict holds for the sites that were recorded. Shafts that "
+                "differ regardless of side could also give it (by shaft, p = "
                 f"{table['p_value']['shaft']:.2g}), so it does not show that the "
                 "hemispheres differ as wholes."
             )

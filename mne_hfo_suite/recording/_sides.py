@@ -161,6 +161,7 @@ def _from_positions(source: Any) -> SideOf:
     across, margin = _distances_from_midline(source)
     found = {name: LEFT if x < 0 else RIGHT for name, x in across.items()}
     shaft = {n: c.shaft if (c := _contact(n)) else n for n in across}
+    shaft |= {name: name for name in _scalp(list(across))}
     clear = defaultdict(set)
     for name, x in across.items():
         if abs(x) >= margin:
@@ -169,6 +170,11 @@ def _from_positions(source: Any) -> SideOf:
     for name, x in across.items():
         if abs(x) < margin and (x == 0 or clear[shaft[name]] != {found[name]}):
             found[name] = _NEITHER
+    if crossing := [name for name, own in clear.items() if len(own) > 1]:
+        warn(
+            f"By their positions, {listing(crossing)} cross the midline, and so count "
+            "on both sides. If they do not, give the sides by shaft."
+        )
     mirrored = _mirrored(clear)
     if flipped := [s for s in mirrored if clear[s] == {SIDES[s[0] in "Ll"]}]:
         warn(
@@ -213,7 +219,7 @@ def _from_names(convention: str, contacts: list[str]) -> SideOf:
     if convention == "10-20":
         scalp = set(filter(is_scalp_name, brain))
     else:
-        scalp = set(scalp_channels(mne.create_info(brain, 1.0, "eeg")) if brain else ())
+        scalp = _scalp(brain)
     shafts = {n: c.shaft for n in contacts if (c := _contact(n))}
     if convention == "names":
         _check_unambiguous({shafts.get(n, n) for n in brain if n not in scalp})
@@ -230,6 +236,18 @@ def _from_names(convention: str, contacts: list[str]) -> SideOf:
         return _WORDS.get(letter.lower())
 
     return side_of
+
+
+def _scalp(names: list[str]) -> set[str]:
+    """Find the scalp electrodes, unless they may be shafts that lack contact 1."""
+    found = set(scalp_channels(mne.create_info(names, 1.0, "eeg")) if names else ())
+    sites = {channel_key(name) for name in found}
+    runs = [
+        c.shaft != "T" and {f"{c.shaft}{c.number + k}" for k in (1, 2)} <= sites
+        for c in map(parse_contact, sites)
+        if c
+    ]
+    return set() if any(runs) and not any(s.endswith("Z") for s in sites) else found
 
 
 def _mirrored(shafts: Iterable[str]) -> list[str]:

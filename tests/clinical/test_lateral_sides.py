@@ -59,6 +59,7 @@ def test_channels_on_neither_side_are_left_out_aloud():
         ("names", ["LA1", "RA1", "INS1"], "INS begin with neither"),
         ("names", ["LAR1", "RAR1"], "suffix"),
         ("names", [s + n for s in "CFP" for n in "1234"], "neither"),
+        ("names", [s + n for s in "CFP" for n in "2345"], "neither"),
         ("prefix", ["LA1", "G1"], "No side is known for G1"),
         (montage({"A1": 30}, "ras"), ["A1"], "need not be the midline"),
         (montage({"A1": 30000}), ["A1"], "millimetres"),
@@ -79,6 +80,7 @@ def test_nothing_is_guessed(sides, names, message):
         ("names", ["Fp1-A1", "C4-A1", "P3-A1", "O2-A1"], "LRLR"),
         ("10-20", ["C3", "FCC4h"], "LR"),
         ("prime", ["L'1", "L1", "R'1-R'2", "DC01"], "LRL"),
+        ("prime", [s + n for s in "CFP" for n in "345"], "R" * 9),
         ("suffix", ["AL1", "PHR2"], "LR"),
         ("prefix", ["LT1", "RPF1"], "LR"),
     ],
@@ -97,7 +99,8 @@ def test_names_and_positions_of_a_cap_agree():
 
 def test_near_the_midline_the_shaft_must_agree():
     x = {"A1": -4, "A2": 4, "A3": 30, "B1": -5, "B2": -6, "C1": -40}
-    assert letters(montage(x)) == "LRRLLL"
+    with pytest.warns(RuntimeWarning, match="A cross the midline"):
+        assert letters(montage(x)) == "LRRLLL"
     with pytest.warns(RuntimeWarning, match="A1, B1, B2"):
         found = channel_sides(montage(x, "head"))
     assert found.to_dict() == {"A2": "right", "A3": "right", "C1": "left"}
