@@ -5,16 +5,18 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import cycle
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from .._messages import listing, warn
+from ..recording._matching import match_channels
 from ..recording._names import is_scalp_name, parse_contact, split_pair
 from ..results._marks import ties_of
 
 if TYPE_CHECKING:
-    from ..results import Detections
+    from ..results import Detections, Network
 
 SOZ_COLOUR = "#f9d3e3"
 SOZ_INK = "#c2185b"
@@ -40,7 +42,7 @@ def kind_colours(kinds: Sequence[str]) -> dict[str, str]:
     return {kind: _COLOURS.get(kind) or next(spare) for kind in kinds}
 
 
-def by_shaft(events: Detections) -> list[list[str]]:
+def by_shaft(events: Detections | Network) -> list[list[str]]:
     """Group the channels by shaft, each in order of contact; a cap is one group."""
     first = {name: (split_pair(name) or (name,))[0] for name in events.ch_names}
     if all(map(is_scalp_name, first.values())) and not all(
@@ -81,6 +83,18 @@ def soz_channels(events: Detections, soz: Iterable[str]) -> set[str]:
         warn(f"Not analysed, and so not shown, of the SOZ: {listing(sorted(missing))}.")
     names = events.ch_names
     return {names[i] for i in ties.channels(wanted)}
+
+
+def marked(names: Any, channels: Sequence[str], column: str) -> np.ndarray:
+    """Tell which channels are named, or are true in a table of labels' column."""
+    if names is None:
+        return np.zeros(len(channels), bool)
+    if isinstance(names, pd.DataFrame) and column in names:
+        names = names[column]
+    mask, unmatched = match_channels(names, channels)
+    if unmatched:
+        warn(f"Not among the channels shown, of {column}: {listing(unmatched)}.")
+    return mask
 
 
 def kinds_shown(events: Detections, kind: str | Sequence[str] | None) -> list[str]:
