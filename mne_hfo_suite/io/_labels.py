@@ -66,7 +66,7 @@ def read_channel_labels(
     Bad channels keep their other labels, and SOZ channels that are bad are warned of.
     """
     check_pairs(pairs)
-    paths = list(path) if isinstance(path, list | tuple) else [path]
+    paths: list[Any] = list(path) if isinstance(path, list | tuple) else [path]
     if not paths:
         raise ValueError("path is an empty list. Name at least one table.")
     names = None if channels is None else _names_of(channels)
@@ -88,7 +88,8 @@ def read_channel_labels(
         read_statements(_rows_of(table, patient), names or [], notes)
         for table in tables
     ]
-    labels, unmatched = _join(read, notes), []
+    labels = _join(read, notes)
+    unmatched: list[str] = []
     if names is not None:
         complete = all(part.complete for part in read)
         labels, unmatched = _carry(labels, names, pairs, complete, notes)

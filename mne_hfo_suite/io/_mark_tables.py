@@ -253,7 +253,7 @@ def _besa(table: Table, marks: FileMarks) -> FileMarks:
         elif code != "41":
             text = comments[row] or text
         texts.append(text)
-    rows = np.flatnonzero(keep)
+    rows = np.flatnonzero(keep).tolist()
     return FileMarks(
         marks.onset[rows],
         duration[rows],

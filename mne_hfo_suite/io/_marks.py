@@ -278,13 +278,13 @@ def _select(
         known = sorted({own for own, _ in split.values()})
         hint = suggest(listing(wanted), known)
         raise ValueError(f"{name} has no marks of the kind {kind!r}. {hint}")
-    rows = np.flatnonzero([text in kept for text in texts])
+    rows = [row for row, text in enumerate(texts) if text in kept]
     kinds = [split[texts[row]][0] for row in rows]
     channels = [
         (is_missing(cell := marks.channels[row]) and split[texts[row]][1]) or cell
         for row in rows
     ]
-    return rows, np.array(kinds, object), np.array(channels, object)
+    return np.array(rows, int), np.array(kinds, object), np.array(channels, object)
 
 
 def _inside(

@@ -12,15 +12,6 @@ from mne_hfo_suite.io._outcomes import parse_engel
 pytestmark = pytest.mark.filterwarnings("error")
 
 
-@pytest.fixture
-def write(tmp_path):
-    def write(text, name="t.csv"):
-        (tmp_path / name).write_text(text, "utf-8")
-        return tmp_path / name
-
-    return write
-
-
 def having(labels, key):
     return None if labels[key].isna().all() else " ".join(labels.index[labels[key]])
 

@@ -31,15 +31,6 @@ def landed(marks, raw):
     return raw.get_data(0)[0, samples].tolist()
 
 
-@pytest.fixture
-def write(tmp_path):
-    def write(text, name="t.csv"):
-        (tmp_path / name).write_text(text, "utf-8")
-        return tmp_path / name
-
-    return write
-
-
 def brainstorm(path, times):
     tied = np.empty((1, len(times)), object)
     tied[0] = [np.array([["A1"]], object) for _ in times]
@@ -197,6 +188,8 @@ def test_real_marker_files(data_dir):
     def rows(marks):
         return sorted(zip(marks.onset, marks.duration, marks.description, strict=True))
 
+    marks = read_marks(data_dir / "ieeg/spike-wave_line-length.tsv", kind="ripple")
+    assert (len(marks), rows(marks)[0]) == (77, (2.6435546875, 0.015625, "ripple"))
     root = data_dir / "formats"
     path = next(root.glob("Brainstorm/*.mat"))
     assert rows(read_marks(path)) == rows(mne.read_annotations(path))
