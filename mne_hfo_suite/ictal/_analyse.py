@@ -190,7 +190,7 @@ def _account(
     reasons: dict[str, str] = {}
     for s, (series, norm) in enumerate(zip(values, norms, strict=True)):
         unfit = {} if norm is None else unfit_baselines(norm, meter.settings)
-        for row in np.flatnonzero(np.isnan(series[:, first:]).all(axis=1)):
+        for row in np.flatnonzero(np.isnan(series[:, first:]).all(axis=1)).tolist():
             unfit[row] = "it is flat, NaN or annotated BAD throughout the seizure"
         series[list(unfit)] = np.nan
         why = {

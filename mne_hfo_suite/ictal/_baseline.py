@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from itertools import product
 from numbers import Real
-from typing import Any
+from typing import Any, TypeAlias
 
 import mne
 import numpy as np
@@ -17,9 +17,9 @@ from ..recording._reader import Reader
 from ._seizures import Seizure
 from ._settings import Settings
 
-Recording = mne.io.BaseRaw | mne.BaseEpochs
+Recording: TypeAlias = mne.io.BaseRaw | mne.BaseEpochs
 Span = tuple[float | None, float | None]
-Baseline = Span | Recording | Sequence[Span | Recording] | None
+Baseline: TypeAlias = Span | Recording | Sequence[Span | Recording] | None
 
 _DEFAULT = 60.0  # seconds
 _POSTICTAL = 1800.0  # seconds after a seizure in which a baseline is doubted

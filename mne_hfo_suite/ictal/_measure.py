@@ -97,7 +97,7 @@ class Meter:
             data = layout.assemble([rows[i] for i in some], self.sfreq, self.line_freq)
             moved = (starts - start + layout.shifts[piece])[whole]
             found = self._attempt(data, moved, [channels[i].name for i in some])
-            block[np.ix_(range(3), some, np.flatnonzero(whole))] = found
+            block[:, np.array(some)[:, None], np.flatnonzero(whole)] = found
 
         batches = [
             (pieces, members[first : first + LANES])

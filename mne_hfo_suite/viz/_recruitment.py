@@ -25,8 +25,8 @@ if TYPE_CHECKING:
     from ..results import Recruitment
 
 _COLOURS = plt.get_cmap("Blues").with_extremes(bad=GAP_COLOUR)
-_MARK = {"marker": "^", "mfc": "#ffd400", "mec": "black", "mew": 0.5, "ls": ""}
-_ONSET = {"color": "#d55e00", "lw": 1, "ls": "--"}
+_MARK: dict[str, Any] = dict(marker="^", mfc="#ffd400", mec="black", mew=0.5, ls="")
+_ONSET: dict[str, Any] = dict(color="#d55e00", lw=1, ls="--")
 _PANELS = {"left": "Left", "right": "Right", "": "Neither side"}
 
 
@@ -110,7 +110,8 @@ def plot_recruitment(
         bottom.set_xlabel("Seconds from the onset")
         if sz.n_seizures > 1:
             top_panel.set_title(f"seizure {number}", size=10)
-    figure.colorbar(image, ax=grid, shrink=0.7, extend="max", label=sz.unit)
+    label = f"{sz.provenance.method}, {sz.unit}"
+    figure.colorbar(image, ax=grid, shrink=0.7, extend="max", label=label)
     legend = [
         Line2D([], [], label=f"recruited at threshold {level:g}", **_MARK),
         Line2D([], [], label="marked onset", **_ONSET),

@@ -15,6 +15,7 @@ CITATION = "Khuvis et al. 2021, Frontiers in Neurology"
 HILBERT_REACH = 2.0  # seconds
 _KHUVIS_TAPS = 500 / 512  # seconds: order 500 at 512 Hz
 _WEISS_TAPS = 0.5  # order 499 at 1000 Hz
+_MOST_GAIN = 1.1  # of a least-squares filter, in one pass
 _NOTCH = 2.0  # hertz to either side of a harmonic
 _NEAR = 20.0  # harmonics further than this above the band need no notch
 
@@ -108,4 +109,10 @@ def _taps(band: tuple[float, float], sfreq: float, least_squares: bool) -> np.nd
     edges, gains = [0, 0.9 * low, low, high, 1.1 * high, sfreq / 2], [0, 0, 1, 1, 0, 0]
     if edges[4] >= sfreq / 2:
         edges[4] = (high + sfreq / 2) / 2
-    return signal.firls(2 * round(_WEISS_TAPS * sfreq / 2) + 1, edges, gains, fs=sfreq)
+    count = 2 * round(_WEISS_TAPS * sfreq / 2) + 1
+    taps = signal.firls(count, edges, gains, fs=sfreq)
+    if np.abs(fft.rfft(taps, 16 * count)).max() <= _MOST_GAIN:
+        return taps
+    # Left free, the transitions overshoot at some rates. Make them ramps instead.
+    ramps = (np.repeat(points, 2)[1:-1] for points in (edges, gains))
+    return signal.firls(count, *ramps, fs=sfreq)

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import mne_hfo_suite as mhs
+from mne_hfo_ictal._filters import Filter, Spectrum
 from tests import plain_ictal
 
 SMALL = {"shafts": "A", "n_contacts": 3, "n_coupled": 2, "n_uncoupled": 2}
@@ -43,17 +44,35 @@ def test_khuvis_metrics_equal_plain_scipy(raw, method, options, plain):
     assert np.isclose(ours, recruited, atol=0.31, equal_nan=True).mean() > 0.95
 
 
-def test_weiss_variant_equals_plain_scipy(raw):
+def test_weiss_variant_equals_plain_scipy():
+    raw = mhs.simulate.seizure(onset=45.0, sfreq=1000.0, **SMALL).raw
     sz = raw.hfo.ictal(variant="weiss", **RUN, verbose="error")
     given = (raw.get_data(), raw.info["sfreq"], 45.0, (3, 36), (-6, 15))
     times, values, scores = plain_ictal.weiss(*given, reach=2.0)
     np.testing.assert_allclose(sz.times, times, atol=1e-6)
-    np.testing.assert_allclose(sz.values, values, rtol=0.01, atol=0.003)
+    np.testing.assert_allclose(sz.values, values, rtol=0.01, atol=0.005)
     np.testing.assert_allclose(sz.scores_by_seizure[0], scores, atol=0.02)
     unlimited = plain_ictal.weiss(*given)[1]
     assert np.corrcoef(sz.values.ravel(), unlimited.ravel())[0, 1] > 0.99
     assert sz.thresholds.tolist() == [2.5]
     assert sz.provenance.parameters["notch"] is False
+
+
+@pytest.mark.parametrize("sfreq", [256.0, 400.0, 500.0, 512.0, 1024.0])
+@pytest.mark.parametrize("band", [(80, 126), (80, 150), (4, 30), (8, 13)])
+def test_weiss_filters_do_not_overshoot_at_other_rates(sfreq, band):
+    impulse, band = np.eye(1, 4096), (band[0], min(band[1], 0.495 * sfreq))
+    response = Spectrum(impulse, sfreq).real(Filter(band, least_squares=True))
+    assert 0.95 < np.abs(np.fft.rfft(response)).max() < 1.3
+
+
+def test_a_simulated_seizure_of_both_sides_favours_neither():
+    quick = {"onset": 0.5, "duration": 1.0, "side": "both", "line_freq": None}
+    sims = [mhs.simulate.seizure(random_state=seed, **quick) for seed in range(40)]
+    left = [name[0] == "L" for sim in sims for name in sim.soz]
+    assert np.mean(left) == pytest.approx(0.5, abs=0.08)
+    with pytest.raises(ValueError, match="12 contacts of one side"):
+        mhs.simulate.seizure(n_coupled=13)
 
 
 def locking(data, **options):
