@@ -12,7 +12,7 @@ import mne
 import numpy as np
 from platformdirs import user_cache_path
 
-from .._messages import logger
+from .._messages import logger, warn
 
 # Raise this when the same inputs come to give another solution.
 _FORMAT = 2
@@ -51,11 +51,16 @@ def cached(kind: str, key: str, build: Callable[[], Any]) -> Any:
     def name_for(path: Path) -> Path:
         return folder / f"{key}-{digest(path)}-{kind}.fif"
 
-    with suppress(OSError):
-        for path in sorted(folder.glob(f"{key}-*-{kind}.fif")):
+    for path in (
+        sorted(folder.glob(f"{key}-*-{kind}.fif")) if os.path.isdir(folder) else ()
+    ):
+        with suppress(OSError):
             if path == name_for(path):
                 return read(path, verbose="error")
-            logger.info(f"Rebuilding the damaged cache file {path}.")
+            warn(
+                f"The cache file {path} is damaged, so the head model is solved again. "
+                "Nothing is lost."
+            )
             path.unlink()
 
     solution = build()

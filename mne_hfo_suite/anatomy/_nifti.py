@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+import math
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from os import PathLike
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -17,6 +21,17 @@ if TYPE_CHECKING:
 
 _SPACES = ("scanner", "mni152", "mni305")
 _MNI_CODE = 4
+# A whole head at 0.4 mm. A usual MRI has 256 voxels a side.
+MOST_VOXELS = 640**3
+_READ_ERRORS = (
+    OSError,
+    EOFError,
+    ValueError,
+    OverflowError,
+    zlib.error,
+    nib.filebasedimages.ImageFileError,
+    nib.spatialimages.HeaderDataError,
+)
 # FreeSurfer's affine between the two templates, in metres.
 _MNI305_TO_MNI152 = np.array(
     [
@@ -53,12 +68,16 @@ def read_mask(
     threshold: float | None,
 ) -> Voxels:
     """Read a mask and crop it to what is inside."""
-    image = nib.load(path) if isinstance(path, str | PathLike) else path
+    with _reading(path):
+        image = nib.load(path) if isinstance(path, str | PathLike) else path
     if not isinstance(image, nib.spatialimages.SpatialImage):
         raise TypeError(
             f"path must be a NIfTI file or a nibabel image, got {type(image).__name__}."
         )
-    inside = _binarise(np.asanyarray(nib.squeeze_image(image).dataobj), threshold)
+    _check_shape(tuple(map(int, image.shape)))
+    with _reading(path):
+        values = np.asanyarray(image.dataobj).reshape(image.shape[:3])
+    inside = _binarise(values, threshold)
     to_surface = _to_surface(head, space, _stated_space(image))
     affine = to_surface @ np.diag([1e-3, 1e-3, 1e-3, 1]) @ image.affine
     (box,) = ndimage.find_objects(inside.astype(np.uint8))
@@ -66,9 +85,32 @@ def read_mask(
     return Voxels(inside[box].copy(), affine)
 
 
+@contextmanager
+def _reading(path: object) -> Iterator[None]:
+    try:
+        yield
+    except (FileNotFoundError, PermissionError):
+        raise
+    except _READ_ERRORS as error:
+        name = path if isinstance(path, str | PathLike) else "The mask"
+        raise ValueError(
+            f"{name} is cut short, is damaged or is no NIfTI or MGZ file "
+            f"({' '.join(str(error).split())}). Copy or save it again."
+        ) from error
+
+
+def _check_shape(shape: tuple[int, ...]) -> None:
+    """Refuse by the header alone, for a small compressed file can fill all memory."""
+    if len(shape) < 3 or math.prod(shape[3:]) != 1:
+        raise ValueError(f"The mask must be one 3D volume, got shape {shape}.")
+    if math.prod(shape) > MOST_VOXELS:
+        raise ValueError(
+            f"The mask has {math.prod(shape):,} voxels, of shape {shape}, and the "
+            f"limit is {MOST_VOXELS:,}. Crop it, or resample it to about 1 mm."
+        )
+
+
 def _binarise(values: np.ndarray, threshold: float | None) -> np.ndarray:
-    if values.ndim != 3:
-        raise ValueError(f"The mask must be one 3D volume, got shape {values.shape}.")
     if threshold is None:
         found = values[values > 0]
         graded = found.size and found.min() < found.max()

@@ -45,8 +45,10 @@ def test_a_damaged_file_is_rebuilt(folder, damage):
     content = bytearray(path.read_bytes())
     content[-5000] ^= 0xFF
     path.write_bytes(content[:1000] if damage == "cut" else content)
-    for _ in range(2):
-        gain = cached("fwd", "key", build)["sol"]["data"]
+    with pytest.warns(RuntimeWarning, match="is damaged.*Nothing is lost"):
+        rebuilt = cached("fwd", "key", build)
+    for forward in (rebuilt, cached("fwd", "key", build)):
+        gain = forward["sol"]["data"]
         assert_array_equal(gain, template().forward["sol"]["data"])
     assert build.call_count == 2
 
