@@ -1,9 +1,7 @@
 """Opening any recording that MNE reads, or saying why it cannot be opened."""
 
 import re
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections import Counter
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -12,11 +10,12 @@ import mne
 import numpy as np
 
 from .._messages import listing, logger, warn
-from ..recording._edf import ENDINGS, Header, read_header
-from ..recording._edf_channels import narrowing, volts_in
+from ..recording._edf import ENDINGS, Header, Signal, read_header
+from ..recording._edf_channels import find_signals, narrowing, volts_in
 from ..recording._names import holds_no_brain_signal
 from ..recording._origin import GAP
 from ._channel_types import mend_types
+from ._heard import heard
 from ._recording_sidecars import with_sidecars
 
 # Files that are only a part of a recording, and the ending of the one to open.
@@ -42,8 +41,7 @@ _USUAL = (
 _CUT = re.compile("Invalid tag with only|Split raw file detected but next file")
 _NOISE = re.compile(
     "Number of records from the header|does not conform to MNE naming"
-    "|participants.tsv|Did not find any (?:electrodes|coordsystem|events)"
-    "|Unable to map the following column|Channels contain different"
+    "|Channels contain different"
 )
 
 
@@ -76,11 +74,11 @@ def read_recording(
     _check_name(path)
     header = _edf_header(path) if path.suffix.lower() in ENDINGS else None
     options: dict[str, Any] = {}
-    if header and (spoilers := _spoilers(header)):
-        options["exclude"] = spoilers
-    with _heard() as heard:
+    if header and (faster := _too_fast(header)):
+        options["exclude"] = faster
+    with heard() as said:
         inst = _open(path, options)
-    cut = header.shortfall if header else _shortfall(inst, path, heard)
+    cut = header.shortfall if header else _shortfall(inst, path, said)
     if cut and not partial:
         raise ValueError(
             f"{path} is cut short: {cut}. Copy it again from where it was recorded, or "
@@ -89,27 +87,17 @@ def read_recording(
     if cut:
         warn(f"{path.name} is cut short: {cut}.")
     if header and header.gaps:
-        heard = [text for text in heard if "annotation(s)" not in text]
+        said = [text for text in said if "annotation(s)" not in text]
         _close_gaps(inst, header)
     if isinstance(inst, mne.io.BaseRaw):
-        with _heard() as more:
-            inst = with_sidecars(inst, path, options)
-        heard += more
-    for text in dict.fromkeys(heard):
+        inst = with_sidecars(inst, path, options)
+    for text in dict.fromkeys(said):
         if not _NOISE.search(text) and not _CUT.search(text):
             warn(text)
+    if header:
+        _mend_filters(inst, header)
     mend_types(inst)
     return inst
-
-
-@contextmanager
-def _heard() -> Iterator[list[str]]:
-    """Collect MNE's warnings, whatever its log level."""
-    texts: list[str] = []
-    with warnings.catch_warnings(record=True) as caught, mne.use_log_level("warning"):
-        warnings.simplefilter("always", RuntimeWarning)
-        yield texts
-    texts += [str(w.message) for w in caught if w.category is RuntimeWarning]
 
 
 def _check_name(path: Path) -> None:
@@ -150,33 +138,52 @@ def _damaged(path: Path, cause: str) -> ValueError:
     )
 
 
-def _spoilers(header: Header) -> list[str]:
-    """List channels whose rate or filters MNE would give to the brain channels too."""
+def _brain_signals(header: Header) -> list[Signal]:
+    """List the brain channels at their fastest rate, not counting a lone faster one."""
     brain = [s for s in header.signals if not holds_no_brain_signal(s.label)]
-    brain = [s for s in brain if volts_in(s.unit)] or brain
-    if not brain:
-        return []
-    rates = [signal.rate for signal in brain]
-    # The fastest, unless that is a lone microphone or the like.
-    rate = max(r for r in rates if rates.count(r) > 1 or len(set(rates)) == len(rates))
-    brain = [signal for signal in brain if signal.rate == rate]
-    faster = [s.label for s in header.signals if s.rate > rate]
-    narrow = [
-        s.label
-        for s in narrowing(brain, header.signals)
-        if s not in brain and (s.lowpass < rate / 2 or s.highpass > 1)
-    ]
-    if faster:
+    brain = [s for s in brain if volts_in(s.unit)] or brain or list(header.signals)
+    rates = Counter(signal.rate for signal in brain)
+    rate = max([rate for rate, count in rates.items() if count > 1] or rates)
+    return [signal for signal in brain if signal.rate == rate]
+
+
+def _too_fast(header: Header) -> list[str]:
+    """List the channels to whose rate MNE would resample the brain channels."""
+    rate = _brain_signals(header)[0].rate
+    if faster := [signal.label for signal in header.signals if signal.rate > rate]:
         warn(
             f"Not opened: {listing(faster)}, sampled faster than the brain channels' "
             f"{rate:g} Hz, which MNE would then resample."
         )
-    if narrow:
-        logger.info(
-            f"Not opened: {listing(narrow)}, whose narrower filters MNE would take for "
-            "those of all channels."
+    return faster
+
+
+def _mend_filters(raw: mne.io.BaseRaw, header: Header) -> None:
+    """State the brain channels' filters, where MNE states the narrowest of any."""
+    brain, nyquist = _brain_signals(header), raw.info["sfreq"] / 2
+    odd = [s for s in narrowing(brain, brain) if s.lowpass < nyquist or s.highpass > 1]
+    usual = [signal for signal in brain if signal not in odd]
+    limits = {
+        "highpass": float(np.nanmax([0, *(s.highpass for s in usual)])),
+        "lowpass": float(np.nanmin([nyquist, *(s.lowpass for s in usual)])),
+    }
+    if limits["highpass"] >= limits["lowpass"]:
+        return
+    found = zip(raw.ch_names, find_signals(raw, header.signals), strict=True)
+    if names := [name for name, signals in found if signals and signals[0] in odd]:
+        raw.info["bads"] = list(dict.fromkeys([*raw.info["bads"], *names]))
+        warn(
+            f"Marked bad: {listing(names)}, recorded with narrower filters than most "
+            "brain channels, so that their results could not be compared."
         )
-    return list(dict.fromkeys(faster + narrow))
+    if limits["highpass"] != raw.info["highpass"] or limits["lowpass"] != min(
+        raw.info["lowpass"], nyquist
+    ):
+        raw.info = mne.Info(dict(raw.info) | limits)
+        logger.info(
+            f"The brain channels' filters pass {limits['highpass']:g}-"
+            f"{limits['lowpass']:g} Hz, whatever the other channels' do."
+        )
 
 
 def _open(path: Path, options: dict[str, Any]) -> Any:
@@ -212,7 +219,7 @@ def _open(path: Path, options: dict[str, Any]) -> Any:
         raise _damaged(path, cause) from error
 
 
-def _shortfall(inst: Any, path: Path, heard: list[str]) -> str:
+def _shortfall(inst: Any, path: Path, said: list[str]) -> str:
     """Say how a file that is not EDF shows that it is cut short, if it does."""
     is_raw = isinstance(inst, mne.io.BaseRaw)
     try:
@@ -226,7 +233,7 @@ def _shortfall(inst: Any, path: Path, heard: list[str]) -> str:
             f"{path} is cut short or damaged: its last samples cannot be read. Copy it "
             "again from where it was recorded."
         ) from error
-    if any(map(_CUT.search, heard)):
+    if any(map(_CUT.search, said)):
         return "it ends within a block of data, or its next part is missing"
     if not is_raw or path.suffix not in (".vhdr", ".lay", ".data"):
         return ""

@@ -8,9 +8,17 @@ import mne
 import numpy as np
 
 from .._messages import listing, logger, warn
+from ..recording._names import bare_name
 from ..recording._origin import GAP
+from ._heard import heard
 
 _DATATYPES = ("ieeg", "eeg", "meg")
+# The first reading has told of what concerns the file itself.
+_NOISE = re.compile(
+    r"participants\.tsv|Did not find any (?:electrodes|coordsystem|events)"
+    "|Unable to map the following column|Number of records|contain different"
+    "|does not conform to MNE naming|Invalid tag"
+)
 _ESSENTIAL = ("bad", "edge", "boundary", "new segment")
 
 
@@ -22,25 +30,54 @@ def with_sidecars(
         return raw
     import mne_bids
 
+    left_out = options.get("exclude", [])
     extra = {key: value for key, value in options.items() if key != "exclude"}
-    if "exclude" in options:  # which MNE-BIDS does not pass on
-        extra["include"] = f"(?!(?:{'|'.join(map(re.escape, options['exclude']))})$)"
+    if left_out:  # MNE-BIDS passes on include= only.
+        extra["include"] = f"(?!(?:{'|'.join(map(re.escape, left_out))})$)"
     try:
         place = mne_bids.get_bids_path_from_fname(path, check=False)
-        # Not "rename", which would give one channel another's name without a word.
-        found = mne_bids.read_raw_bids(place, extra, on_ch_mismatch="reorder")
+        with heard() as warnings:
+            found = _read(place, extra, raw)
     except Exception as error:  # MNE-BIDS raises whatever its parsing does.
-        raise ValueError(
-            f"The BIDS sidecars of {path} cannot be applied ({type(error).__name__}: "
-            f"{' '.join(str(error).split())[:300]}). Mend its channels.tsv, events.tsv "
-            "and JSON, which must be UTF-8 and name the file's own channels."
-        ) from error
+        raise _refusal(path, f"{type(error).__name__}: {error}") from error
+    for text in warnings:
+        names = set(text.partition("missing in the raw data: ")[2].split(", "))
+        if names <= set(left_out) or (left_out and "number of channels" in text):
+            continue
+        # Going on would analyse channels that the data set calls bad.
+        if "no 'name' column" in text or text.startswith('Cannot set "bad"'):
+            raise _refusal(path, text.replace("; skipping channel metadata", ""))
+        closed = GAP in raw.annotations.description and _untouched(found)
+        if not _NOISE.search(text) and not (closed and "annotation(s)" in text):
+            warn(text)
     _keep_breaks(raw, found)
     logger.info(f"Applied the BIDS sidecars of {path.name}.")
     if found.info["bads"]:
         logger.info(f"They mark as bad: {listing(found.info['bads'])}.")
     _check_length(found, place)
     return found
+
+
+def _read(place: Any, extra: dict[str, Any], raw: mne.io.BaseRaw) -> mne.io.BaseRaw:
+    """Take the names of channels.tsv only where they spell the file's own."""
+    from mne_bids import read_raw_bids
+
+    try:
+        return read_raw_bids(place, dict(extra), on_ch_mismatch="reorder")
+    except (RuntimeError, ValueError):
+        found = read_raw_bids(place, dict(extra), on_ch_mismatch="rename")
+    for own, given in zip(raw.ch_names, found.ch_names, strict=True):
+        if bare_name(own).upper() != bare_name(given).upper():
+            raise ValueError(f"channels.tsv has {given!r} where the file has {own!r}")
+    return found
+
+
+def _refusal(path: Path, cause: str) -> ValueError:
+    return ValueError(
+        f"The BIDS sidecars of {path} cannot be applied "
+        f"({' '.join(cause.split())[:300].rstrip('.')}). Its tables must be UTF-8, be "
+        "separated by tabs, and name the file's own channels."
+    )
 
 
 def _in_data_set(path: Path) -> bool:

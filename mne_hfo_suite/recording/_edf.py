@@ -145,7 +145,8 @@ def _annotations(
     path: Path, offsets: np.ndarray, pieces: list[tuple[int, int]]
 ) -> tuple[np.ndarray, list[tuple[float, float, str]]]:
     """Give the time at which each record starts, and the annotations."""
-    starts, found = [], []
+    starts: list[float] = []
+    found = []
     with path.open("rb", buffering=0) as file:
         for offset in offsets.tolist():
             lists = []

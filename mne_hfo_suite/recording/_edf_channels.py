@@ -65,6 +65,8 @@ def find_signals(raw: mne.io.BaseRaw, signals: Sequence[Signal]) -> list[list[Si
         least = max((shift for n, shift in shifts if n < number), default=0)
         most = min((shift for n, shift in shifts if n > number), default=spare)
         possible = signals[number + least : number + most + 1]
+        if numbers.count(number) > 1 and not split_pair(raw.ch_names[row]):
+            possible = []  # It was added from elsewhere, with a number of its own.
         found.append([signals[named[row]]] if row in named else list(possible))
     return found
 
@@ -193,5 +195,5 @@ def _check_filters(
         notes.warn(
             f"info['lowpass'] is {info['lowpass']:g} Hz only because of "
             f"{listing(labels, 4)}: MNE takes a file's lowest. To have the whole band, "
-            "open the file with exclude= for these, or with mhs.io.read_recording()."
+            "open the file with mhs.io.read_recording()."
         )

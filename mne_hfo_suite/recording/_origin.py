@@ -11,6 +11,7 @@ from ._edf import ENDINGS, Header, Mark, read_header
 from ._edf_channels import check_channels
 
 GAP = "EDGE gap"  # the annotation with which read_recording() marks a gap
+DISCONTINUOUS = "The file is discontinuous"  # how the note on gaps starts
 
 
 @dataclass
@@ -115,12 +116,12 @@ def _place_gaps(
             for mark in header.marks
             if mark.onset + mark.duration >= header.gaps[0][0]
         ]
-    if inside := [(at, length) for at, length in gaps if start < at < stop]:
-        origin.annotations.append([at for at, _ in inside], 0, GAP)
+    if passed := [(at, length) for at, length in gaps if at < stop]:
+        origin.annotations.append([at for at, _ in passed], 0, GAP)
         origin.notes.info(
-            f"The file is discontinuous: {sum(length for _, length in inside):g} s "
-            f"are missing in {len(inside)} gaps. Nothing is filtered across them, and "
-            "times count the recorded samples only."
+            f"{DISCONTINUOUS}: {sum(length for _, length in passed):g} s "
+            f"are missing in {len(passed)} gap(s). Nothing is filtered across them, "
+            "and times count the recorded samples only."
         )
     for mark in late:
         text, _, channel = mark.text.partition("@@")
