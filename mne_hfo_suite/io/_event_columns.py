@@ -83,6 +83,8 @@ def respell(cells: list[str], about: Tree, known: dict[str, str]) -> list[str]:
             spelt[cell] = cell
         elif unescape(cell).strip().lower() in known:
             spelt[cell] = known[unescape(cell).strip().lower()]
+        elif cell.strip().lower() == MISSING:
+            spelt[cell] = MISSING
         elif about["type"] == "category":
             raise ValueError(f"{cell!r} is none of its categories")
         else:

@@ -1,6 +1,5 @@
 """A TSV of events whose bytes are not those that were saved, as after a spreadsheet."""
 
-import codecs
 import csv
 from dataclasses import replace
 from pathlib import Path
@@ -12,6 +11,7 @@ import pandas as pd
 from .._messages import Notes, listing
 from ..results import Detections
 from ._event_columns import digest, parse, respell
+from ._text import decode
 from ._tree import Tree
 from ._tsv import escape, to_rows, unescape
 
@@ -37,7 +37,10 @@ def read_changed(
         try:
             cells = respell(found.pop(name), about, spelling)
         except ValueError as error:
-            raise ValueError(f"In {path}, column {name}: {error}. Mend it.") from None
+            raise ValueError(
+                f"In {path}, column {name}: {error}. Mend that cell, and write numbers "
+                "without thousands separators."
+            ) from None
         if digest(cells) != about["sha256"]:
             changed.append(name)
             about = _FREE_TEXT if about["type"] == "shown" else about
@@ -53,7 +56,7 @@ def read_changed(
         why = "It is cut short, is edited, or is another result's"
     elif changed:
         what = f"the values of {listing(changed)} are not those that were saved"
-        why = "A spreadsheet has rounded or sorted them, or they are another result's"
+        why = "It is edited, a spreadsheet has rounded it, or it is another result's"
     else:
         what, why = f"it has gained {listing(found)}", "It is edited"
     if not edited:
@@ -67,22 +70,10 @@ def read_changed(
     table = table.sort_values(order, kind="stable", ignore_index=True)
     notes = Notes()
     notes.info(f"The table was edited after it was saved: {what}.")
+    if new := sorted(map(repr, set(table["kind"]) - set(events._kinds))):
+        notes.warn(f"It has events of the kind {listing(new)}, which was not sought.")
     options = {"events_before": saved, "changed": (*changed, *found)}
     return events._after("edit", options, notes, _table=table)
-
-
-def _decode(content: bytes) -> str:
-    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return content.decode("utf-32", "replace")
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return content.decode("utf-16", "replace")
-    if b"\0" in content[:2]:
-        return content.decode("utf-16-le" if content[0] else "utf-16-be", "replace")
-    try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        # A wrong guess cannot pass unseen: the sidecar knows the channels' names.
-        return content.decode("cp1252", "replace")
 
 
 def _read_columns(path: Path, names: list[str]) -> dict[str, list[str]]:
@@ -91,7 +82,8 @@ def _read_columns(path: Path, names: list[str]) -> dict[str, list[str]]:
         raise FileNotFoundError(
             f"{path} is missing, though its sidecar is there. Copy the two together."
         )
-    text = _decode(path.read_bytes()).rstrip("\x1a")
+    # A wrong guess of the code page shows, as the sidecar knows the channels' names.
+    text = decode(path.read_bytes(), str(path)).text
     spelling = {name.strip().lower(): name for name in names} | {n: n for n in names}
     for separator in "\t;,|":
         try:
@@ -139,6 +131,10 @@ def _check_belongs(table: pd.DataFrame, events: Detections, path: Path) -> None:
         raise ValueError(
             f"{start} {listing(map(repr, strange))} was not analysed. It is another "
             "result's, or a spreadsheet has turned names into dates or numbers."
+        )
+    if not (named := table["kind"].fillna("") != "").all():
+        raise ValueError(
+            f"{start} event {np.argmin(named) + 1} has no kind. Give it one."
         )
     clock = events._clock
     first = clock.tmin or 0.0

@@ -5,12 +5,15 @@ import re
 from datetime import timedelta
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import edfio
 import numpy as np
 import pandas as pd
 
-from .._messages import listing
+from .._messages import listing, warn
+from ..recording._edf import read_header
+from ..recording._origin import DISCONTINUOUS
 from ..results import Detections
 from ._atomic import with_ending, write_bytes
 
@@ -31,14 +34,17 @@ def export(events: Detections, path: str | PathLike, *, overwrite: bool) -> Path
     else:
         _refuse_names(table, r"[\x00-\x1f,]", "AnyWave")
         content = _anywave(table)
+    if any(note.startswith(DISCONTINUOUS) for note in events.notes):
+        warn(
+            "The recording has gaps, which these times do not count. A viewer that "
+            "shows the gaps will put the marks after one too early."
+        )
     write_bytes({path: content}, overwrite=overwrite)
     return path
 
 
 def _refuse_recording(path: Path) -> None:
     """Keep a slip of the name from replacing the recording with its marks."""
-    from ..recording._edf import read_header
-
     try:
         signals = read_header(path).signals
     except (OSError, ValueError):
@@ -60,7 +66,7 @@ def _refuse_names(table: pd.DataFrame, pattern: str, viewer: str) -> None:
 
 def _edf(table: pd.DataFrame, events: Detections) -> bytes:
     date, shift = events._clock.meas_date, 0.0
-    options = {}
+    options: dict[str, Any] = {}
     if date is not None:
         # A start on a whole second, since not every viewer reads a fraction.
         shift = date.microsecond / 1e6

@@ -42,8 +42,11 @@ def take_apart(value: Any) -> Parts | None:
             return "set", {"items": tuple(sorted(value, key=repr))}
         case np.ndarray() if value.dtype.kind in "OUS":
             items = tuple(value.ravel().tolist())
-            parts = {"dtype": value.dtype.str, "shape": value.shape, "items": items}
-            return "items", parts
+            return "items", {
+                "dtype": value.dtype.str,
+                "shape": value.shape,
+                "items": items,
+            }
         case np.ndarray() if value.dtype.kind in "mM":
             return "times", {"dtype": value.dtype.name, "ticks": value.astype(np.int64)}
         case np.generic() if not isinstance(value, str):
@@ -76,7 +79,7 @@ def _items(parts: Mapping[str, Any]) -> np.ndarray:
 
 
 def _generator(parts: Mapping[str, Any]) -> np.random.Generator:
-    source = _GENERATORS[parts["state"]["bit_generator"]]()
+    source: Any = _GENERATORS[parts["state"]["bit_generator"]]()
     source.state = dict(parts["state"])
     return np.random.Generator(source)
 

@@ -12,7 +12,7 @@ Parts = tuple[str, dict[str, Any]]  # the name of a type in files, and what it h
 NULLABLE = (pd.arrays.IntegerArray, pd.arrays.FloatingArray, pd.arrays.BooleanArray)
 
 
-def values_of(column: pd.Series | pd.Index) -> np.ndarray | ExtensionArray:
+def values_of(column: pd.Series | pd.Index) -> Any:
     """Give the NumPy or pandas array that holds a column."""
     return column.to_numpy() if isinstance(column.dtype, np.dtype) else column.array
 
@@ -31,7 +31,11 @@ def take_apart(value: Any) -> Parts | None:
     """Give a pandas object's parts, or None for anything else."""
     match value:
         case pd.DataFrame():
-            data = tuple(values_of(column) for _, column in value.items())
+            dtype, *others = set(value.dtypes) or {None}
+            if not others and isinstance(dtype, np.dtype) and dtype.kind in "biuf":
+                data: Any = value.to_numpy()  # a matrix stays one array
+            else:
+                data = tuple(values_of(column) for _, column in value.items())
             return "table", {
                 "columns": value.columns,
                 "index": value.index,
@@ -44,8 +48,8 @@ def take_apart(value: Any) -> Parts | None:
             steps = (value.start, value.stop, value.step)
             return "range_index", {"name": value.name, "range": steps}
         case pd.MultiIndex():
-            levels, codes = tuple(value.levels), tuple(map(np.array, value.codes))
-            return "multi_index", {"levels": levels, "codes": codes}
+            levels, rows = tuple(value.levels), tuple(map(np.array, value.codes))
+            return "multi_index", {"levels": levels, "codes": rows}
         case pd.Index():
             return "index", {"name": value.name, "data": values_of(value)}
         case pd.Categorical():
@@ -65,8 +69,9 @@ def take_apart(value: Any) -> Parts | None:
             # Not factorize(), which takes text to end at its first NUL.
             texts = value.to_numpy(object, na_value=None).tolist()
             labels = tuple(text for text in dict.fromkeys(texts) if text is not None)
-            code = {text: number for number, text in enumerate(labels)}
-            codes = np.array([code.get(text, -1) for text in texts], np.int32)
+            code, codes = {text: number for number, text in enumerate(labels)}, None
+            if len(labels) < len(texts):
+                codes = np.array([code.get(text, -1) for text in texts], np.int32)
             return "text", {
                 "labels": labels,
                 "codes": codes,
@@ -81,14 +86,17 @@ def series(data: Any, index: pd.Index | None = None, name: Any = None) -> pd.Ser
 
 
 def _table(parts: Mapping[str, Any]) -> pd.DataFrame:
-    columns = dict(enumerate(map(series, parts["data"])))
-    table = pd.DataFrame(columns, pd.RangeIndex(len(parts["index"])))
+    data = parts["data"]
+    if isinstance(data, tuple):
+        data = dict(enumerate(map(series, data)))
+    table = pd.DataFrame(data, pd.RangeIndex(len(parts["index"])), copy=True)
     table.index, table.columns = parts["index"], parts["columns"]
     return table
 
 
 def _text(parts: Mapping[str, Any]) -> Any:
-    texts = np.array([*parts["labels"], None], object)[parts["codes"]]
+    rows = slice(-1) if parts["codes"] is None else parts["codes"]
+    texts = np.array([*parts["labels"], None], object)[rows]
     return values_of(pd.Series(texts, dtype=text_dtype(parts["gap"])))
 
 
