@@ -1,5 +1,7 @@
 """What a plugin needs: the hook marker, the four contracts and the registry."""
 
+from .._messages import listing
+from ._checks import check_method
 from ._connectivity import Channels, Connectivity, Coupling, Window
 from ._detector import Detector, Findings, Signal
 from ._hooks import hookimpl
@@ -28,8 +30,10 @@ __all__ = [
     "Signal",
     "Traces",
     "Window",
+    "check_method",
     "get_registry",
     "hookimpl",
     "list_methods",
+    "listing",
     "param",
 ]

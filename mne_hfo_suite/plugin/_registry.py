@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 from importlib.metadata import entry_points
 from typing import TYPE_CHECKING, TypeVar, cast
@@ -18,6 +21,7 @@ if TYPE_CHECKING:
 M = TypeVar("M", bound=Method)
 
 _COLUMNS = ["kind", "name", "package", "version", "summary", "citation"]
+_STAND_IN: ContextVar[Method | None] = ContextVar("stand_in", default=None)
 
 
 class Registry:
@@ -95,13 +99,9 @@ class Registry:
                 "Uninstall one of them, or rename its method."
             )
         if not found:
-            failed = "".join(
-                f" The plugin {plugin} failed to load: {error}."
-                for plugin, error in self.failures.items()
-            )
             raise ValueError(
                 f"There is no {contract.kind} method {name!r}. "
-                f"{suggest(name, self.names(contract))}{failed}"
+                f"{suggest(name, self.names(contract))}{self._failed()}"
             )
         return cast(M, found[0][0])
 
@@ -120,10 +120,18 @@ class Registry:
         table = pd.DataFrame([about for _, about in self._entries], columns=_COLUMNS)
         return table.sort_values(["kind", "name"], ignore_index=True)
 
+    def _failed(self) -> str:
+        return "".join(
+            f" The plugin {plugin} failed to load: {error}."
+            for plugin, error in self.failures.items()
+        )
+
     def _named(
         self, contract: type[Method], name: str
     ) -> list[tuple[Method, dict[str, str]]]:
-        key = (contract.kind, name)
+        key, guest = (contract.kind, name), _STAND_IN.get()
+        if guest is not None and (guest.kind, guest.name) == key:
+            return [_entry(guest, "unpackaged", "unknown")]
         return [(m, about) for m, about in self._entries if (m.kind, m.name) == key]
 
     def _collect(self, plugin: object) -> list[Method]:
@@ -156,9 +164,22 @@ class Registry:
         return methods
 
     def _add(self, methods: list[Method], package: str, version: str) -> None:
-        for m in methods:
-            row = (m.kind, m.name, package, version, m.summary, m.citation)
-            self._entries.append((m, dict(zip(_COLUMNS, row, strict=True))))
+        self._entries += [_entry(method, package, version) for method in methods]
+
+
+def _entry(m: Method, package: str, version: str) -> tuple[Method, dict[str, str]]:
+    row = (m.kind, m.name, package, version, m.summary, m.citation)
+    return m, dict(zip(_COLUMNS, row, strict=True))
+
+
+@contextmanager
+def standing_in(method: Method) -> Iterator[None]:
+    """Let a method answer to its name in this thread, without registering it."""
+    token = _STAND_IN.set(method)
+    try:
+        yield
+    finally:
+        _STAND_IN.reset(token)
 
 
 @cache
