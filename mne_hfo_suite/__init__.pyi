@@ -16,3 +16,4 @@ from .results import Network as Network
 from .results import Recruitment as Recruitment
 from .io import read as read
 from .io import read_channel_labels as read_channel_labels
+from . import cohort as cohort

@@ -1,0 +1,5 @@
+"""From a BIDS data set, or one patient's files, to tables and reports."""
+
+import lazy_loader as _lazy
+
+__getattr__, __dir__, __all__ = _lazy.attach_stub(__name__, __file__)
