@@ -1,5 +1,6 @@
 """``hfo-suite demo``: the main job, on simulated recordings."""
 
+import argparse
 import tempfile
 from pathlib import Path
 
@@ -15,8 +16,20 @@ from ..anatomy import HeadModel, Zone
 from ..io._source_volume import read_mri
 
 
-def run_demo(out: Path) -> None:
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declare the options."""
+    parser.add_argument(
+        "--out",
+        type=Path,
+        default=Path("hfo-demo"),
+        metavar="FOLDER",
+        help="for the pictures (default: %(default)s)",
+    )
+
+
+def main(args: argparse.Namespace) -> int:
     """Print the figures, and write the pictures into a folder."""
+    out = args.out
     try:
         out.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=out).close()
@@ -28,6 +41,7 @@ def run_demo(out: Path) -> None:
     with mne.use_log_level("warning"):
         _implant(out / "rates.png")
         _scalp(out / "source.png")
+    return 0
 
 
 def _score(found: pd.DataFrame, truth: pd.DataFrame, *, by_channel: bool) -> str:

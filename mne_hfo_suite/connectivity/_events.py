@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._messages import listing
+from .._messages import Notes, listing
 from ..recording._montage import Montage
 from ..recording._reader import Reader
 from ..recording._spans import in_spans, join_spans
@@ -30,6 +30,16 @@ def reference_for(events: Any, method: str, reference: str | None) -> str | None
             "leave it out here."
         )
     return "bipolar" if paired else reference
+
+
+def check_kinds(events: Detections, notes: Notes) -> None:
+    """Warn if spikes are among the events: a method cannot tell them from HFOs."""
+    kinds = events.to_data_frame(redacted=False)["kind"]
+    if spikes := kinds.str.endswith("spike").sum():
+        notes.warn(
+            f"{spikes} of the {len(kinds)} events are spikes, and count as HFOs would. "
+            "events.select(kind=...) keeps some kinds."
+        )
 
 
 def sought_on(events: Detections, reader: Reader, montage: Montage) -> Montage:

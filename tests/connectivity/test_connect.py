@@ -196,6 +196,12 @@ def test_events_must_fit_the_recording(run, implant):
     assert network.skipped[events.ch_names[3]] == "no events were sought on it"
 
 
+def test_spikes_among_the_events_are_warned_of(run, implant):
+    raw, _ = implant
+    with pytest.warns(RuntimeWarning, match="events are spikes"):
+        run(raw, events=raw.hfo.detect("janca"))
+
+
 def test_a_wrong_shape_is_refused(run):
     with pytest.raises(ValueError, match=r"'x' of 'spy' must have shape \(5,\)"):
         run(noise(), lambda channels: Coupling(metrics={"x": np.zeros(4)}))

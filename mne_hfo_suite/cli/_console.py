@@ -1,0 +1,79 @@
+"""What the commands print: findings on standard output, the rest on standard error."""
+
+import logging
+import re
+import sys
+import warnings
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import mne
+
+from .._messages import logger
+
+_PACKAGE = str(Path(__file__).parents[1])
+_KEYWORD = re.compile(
+    r"""(?<![\w-])(?P<name>[a-z_]+)=
+    (?:(?P<flag>True\b)|\((?P<items>[-\d., ]+)\)
+    |(?P<value>"\w+"|'\w+'|[\d.]*\d)|(?![\w{\[]))
+    """,
+    re.VERBOSE,
+)
+
+
+def say(text: str) -> None:
+    """Print a line of the findings."""
+    print(_harmless(text), flush=True)
+
+
+def complain(text: str, label: str = "hfo-suite") -> None:
+    """Print a message as one line on standard error."""
+    print(f"{label}: {_harmless(' '.join(text.split()))}", file=sys.stderr, flush=True)
+
+
+def as_options(message: str, options: Collection[str]) -> str:
+    """Respell the library's advice, such as ``overwrite=True``, for this command."""
+
+    def respell(match: re.Match[str]) -> str:
+        option = "--" + match["name"].replace("_", "-")
+        if option not in options:
+            return match[0]
+        value = (match["items"] or "").replace(",", " ") or (match["value"] or "")
+        return " ".join([option, *value.strip("'\"").split()])
+
+    return _KEYWORD.sub(respell, message)
+
+
+@contextmanager
+def console(*, quiet: bool, verbose: bool) -> Iterator[None]:
+    """Show each warning once as one line, and of MNE's log only our own part."""
+    shown = set()
+
+    def show(message: Any, category: type, *args: Any, **kwargs: Any) -> None:
+        if verbose or not issubclass(category, FutureWarning | DeprecationWarning):
+            if str(message) not in shown:
+                complain(str(message), "warning")
+            shown.add(str(message))
+
+    def divert(record: logging.LogRecord) -> bool:
+        ours = record.pathname.startswith(_PACKAGE)
+        if (verbose or ours) and record.levelno != logging.WARNING:
+            print(_harmless(record.getMessage()), file=sys.stderr)
+        return False
+
+    logger.addFilter(divert)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", RuntimeWarning)
+            warnings.showwarning = show
+            with mne.use_log_level("warning" if quiet else "info"):
+                yield
+    finally:
+        logger.removeFilter(divert)
+
+
+def _harmless(text: str) -> str:
+    """Spell out control characters, so that no name can steer the terminal."""
+    return "".join(c if c.isprintable() or c == "\n" else ascii(c)[1:-1] for c in text)

@@ -1,0 +1,137 @@
+"""``hfo-suite image``."""
+
+import argparse
+from pathlib import Path
+from typing import Any, Literal
+
+from ..io._atomic import drafting
+from ..plugin import Detector, Inverse
+from . import _channels
+from ._console import say
+from ._options import add_mark_options, add_table_options, read_spikes, table_options
+from ._output import Output, summarise
+from ._parameters import add_method, add_parameters, add_typed, given, parameters
+from ._parser import Parser
+
+_AUTO = Literal["auto"]
+_OPTIONS: dict[str, tuple[Any, str]] = {
+    "clusters": (_AUTO | tuple[int, ...], "those to take as pHFOs (default: auto)"),
+    "spike_types": (_AUTO | int, "how many to image apart (default: auto)"),
+    "phfo_types": (_AUTO | int, "likewise for pHFOs (default: auto)"),
+    "remove_blinks": (bool, "with ICA, first (default: false)"),
+    "ssd": (bool, "denoise the pHFOs (default: true)"),
+    "whiten": (bool, "by the background round the events (default: true)"),
+    "pooling": (Literal["power", "variance"], "over the pHFOs (default: power)"),
+    "n_resamples": (int, "draws of the events, for confidence (default: 0)"),
+    "random_state": (int, "the seed (default: 0)"),
+}
+
+
+def add_arguments(parser: Parser) -> None:
+    """Declare the options."""
+    _channels.add_recording(
+        parser, "an .h5 file, or a folder (default: RECORDING_METHOD.h5 here)"
+    )
+    add_table_options(add_mark_options(parser, "marks (default: find the spikes)"))
+    group = parser.add_argument_group("anatomy", "The default head is the template.")
+    head = group.add_mutually_exclusive_group()
+    head.add_argument("--subject", metavar="NAME", help="a FreeSurfer subject")
+    head.add_argument("--forward", type=Path, metavar="FILE", help="a -fwd.fif file")
+    group.add_argument(
+        "--subjects-dir", type=Path, metavar="FOLDER", help="FreeSurfer's subjects"
+    )
+    group.add_argument(
+        "--trans", type=Path, metavar="FILE", help="from head to that subject's MRI"
+    )
+    for zone in ("resection", "soz"):
+        group.add_argument(
+            f"--{zone}-mask", type=Path, metavar="FILE", help="NIfTI, or a .label"
+        )
+    group.add_argument(
+        "--space", choices=["scanner", "mni152", "mni305"], help="of the masks"
+    )
+    group = parser.add_argument_group("the pipeline")
+    for name, (hint, text) in _OPTIONS.items():
+        add_typed(group, f"--{name.replace('_', '-')}", hint, text)
+    add_method(parser, Inverse, "sloreta", help="the inverse solver")
+    add_parameters(parser, Detector, "spike_ripple", "--detector", prefixed=True)
+
+
+def main(args: argparse.Namespace) -> int:
+    """Image, summarise and save."""
+    import pandas as pd
+
+    table = "concordance" if args.resection_mask or args.soz_mask else None
+    output = Output(args, (".h5",), table, pictures=(".png", ".html"))
+    inst = _channels.open_file(args)
+    spikes = read_spikes(args, inst, **table_options(args))
+    head = _head(args, inst.info)
+    zones = {
+        name: _zone(path, head, args.space)
+        for name in ("resection", "soz")
+        if (path := getattr(args, f"{name}_mask"))
+    }
+    study = inst.hfo.image(
+        head,
+        spikes,
+        args.method,
+        n_jobs=args.n_jobs,
+        detector_params=parameters(args, "--detector"),
+        **given(args, "band", *_OPTIONS),
+        **parameters(args),
+    )
+    summarise(study)
+    scores = {name: study.compare(zone) for name, zone in zones.items()}
+    for name, by_map in scores.items():
+        for kind, row in by_map.iterrows():
+            say(
+                f"  {kind} map against the {name}: "
+                f"peak {1e3 * row['peak_distance']:.0f} mm away, "
+                f"overlap {row['overlap']:.2f}"
+            )
+    output.save(study, pd.concat(scores, names=["zone", "map"]) if scores else None)
+    if output.picture:
+        _draw(study, output, zones)
+    return 0
+
+
+def _head(args: argparse.Namespace, info: Any) -> Any:
+    import mne
+
+    from ..anatomy import HeadModel
+
+    if args.subject:
+        return HeadModel.from_freesurfer(
+            info, args.subject, args.subjects_dir, args.trans
+        )
+    if args.trans or (args.subjects_dir and not args.forward):
+        raise ValueError("Name the FreeSurfer subject too, with --subject.")
+    if args.forward:
+        forward = mne.read_forward_solution(args.forward)
+        return HeadModel.from_forward(forward, subjects_dir=args.subjects_dir)
+    return HeadModel.template(info)
+
+
+def _zone(path: Path, head: Any, space: str | None) -> Any:
+    from ..anatomy import Zone
+
+    if path.suffix == ".label":
+        return Zone.from_label(path, head)
+    return Zone.from_nifti(path, head, space=space)
+
+
+def _draw(study: Any, output: Output, zones: dict[str, Any]) -> None:
+    from .. import viz
+
+    path = output.picture
+    if not study.maps:
+        say(f"There is no map, so {path} is not written.")
+        return
+    if path.suffix == ".html":
+        viz.save_source_html(study.maps, path, overwrite=output.overwrite, **zones)
+    else:
+        kind, source = next(iter(study.maps.items()))
+        with drafting([path], overwrite=output.overwrite) as scratch:
+            draft = scratch / path.name
+            viz.save_source_picture(source, draft, title=f"{kind} map", **zones)
+    say(f"wrote {path}")
