@@ -45,7 +45,7 @@ def compare_outcomes(
     cohort = read_cohort(features, outcomes, notes, engel_ii=engel_ii, fewest=2)
     good, poor = cohort.groups()
     columns = dict(zip(cohort.features, zip(good.T, poor.T, strict=True), strict=True))
-    rows = [_feature(*groups, one_sided) for groups in columns.values()]
+    rows = [_feature(a, b, one_sided) for a, b in columns.values()]
     curves = [roc(*groups).assign(feature=name) for name, groups in columns.items()]
     t2, p_value, p_chi2 = _hotelling(good, poor, notes)
     return OutcomeComparison(

@@ -38,7 +38,8 @@ def regress_outcome(
         metres; or any table of numbers of shape (n_patients, n_measures).
     outcomes : pandas.Series | pandas.DataFrame | mapping
         By patient: True if seizure-free, Engel classes as numbers or text, or the table
-        of `mne_hfo_suite.io.read_outcomes`. Engel I is good; III and IV are poor.
+        of `mne_hfo_suite.io.read_outcomes`, whose ``seizure_free`` is used unless
+        ``engel_ii`` is changed. Engel I is good; III and IV are poor.
     per : mapping | None
         For a measure, the rise that its odds ratio is for, in its own unit. Otherwise
         1 mm for the distances of ``compare``, 0.1 for its shares, and 1 for the rest.
@@ -50,6 +51,9 @@ def regress_outcome(
     regression : OutcomeRegression
     """
     notes = Notes()
+    stated = isinstance(outcomes, pd.DataFrame) and "seizure_free" in outcomes
+    if stated and engel_ii == "poor":
+        outcomes = outcomes["seizure_free"]
     cohort = read_cohort(
         concordance, outcomes, notes, engel_ii=engel_ii, fewest=2, complete=False
     )

@@ -184,8 +184,8 @@ def _permutation(
     # PPV alone would rank 1 of 1 with 9 of 9, so calls are ranked by how rarely as many
     # patients, picked at random, would hold as many good outcomes.
     hits, misses = np.ogrid[: m + 1, : n + 1]
-    surprise = -stats.hypergeom.logsf(hits - 1, m + n, m, hits + misses)
-    surprise[0] = 0
+    tail = stats.hypergeom.sf(hits - 1, m + n, m, hits + misses)
+    surprise = -np.log(np.maximum(tail, np.finfo(float).tiny))
 
     def statistics(good: np.ndarray, poor: np.ndarray) -> np.ndarray:
         right, wrong = (

@@ -191,8 +191,9 @@ class OutcomeValidation(_OfOutcome):
         calls = f"{right} of {right + wrong}, against {base:.0%} of all patients"
         rows = super()._summary() | {
             "features": listing(self.features.columns),
-            "AUC": f"{self.auc:.3f} (95% interval {low:.3f} to {high:.3f}), "
-            f"permutation p = {self.p_value:.3g}",
+            "AUC": f"{self.auc:.3f}, permutation p = {self.p_value:.3g}",
+            "Hanley-McNeil interval": f"{low:.3f} to {high:.3f} (too narrow for a "
+            "fitted model: judge by p)",
             f"PPV from {self.threshold:g}": f"{self.ppv:.0%} ({calls}), "
             f"permutation p = {self.p_ppv:.3g}"
             if right + wrong

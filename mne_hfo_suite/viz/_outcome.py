@@ -86,8 +86,8 @@ def plot_roc(result: OutcomeValidation, axes: Axes | None) -> Figure:
     low, high = result.auc_interval
     title(
         axes,
-        f"Leave-pair-out AUC {result.auc:.2f} ({low:.2f} to {high:.2f})\n"
-        f"permutation p = {result.p_value:.2g}",
+        f"Leave-pair-out AUC {result.auc:.2f}, p = {result.p_value:.2g}\n"
+        f"Hanley-McNeil {low:.2f} to {high:.2f} (too narrow)",
     )
     return axes.get_figure(root=True)  # type: ignore[return-value]
 

@@ -73,7 +73,7 @@ def name_places(axes: Axes, names: Sequence[object]) -> None:
     """Label the places 0, 1, ... along the x axis."""
     labels = [plain(name) for name in names]
     crowded = max(map(len, labels)) * len(labels) > 44
-    style = (
+    style: dict[str, Any] = (
         {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
     )
     axes.set_xticks(range(len(labels)), labels, **style)
