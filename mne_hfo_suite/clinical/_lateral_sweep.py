@@ -75,9 +75,9 @@ def sweep_hfo_lateralization(
         options = {"preset": "khuvis", **options}
     parts, channels = {}, None
     for level in _counted(levels):
+        given: dict[str, Any] = {**options, parameter: level}
         found = {
-            label: detect(inst, method, **(options | {parameter: level}))
-            for label, inst in segments.items()
+            label: detect(inst, method, **given) for label, inst in segments.items()
         }
         values = channel_values(found, kind)
         if channels is None:
