@@ -137,7 +137,8 @@ def test_image_with_marks_and_a_resection(cli, tmp_path):
     )
     head = mhs.HeadModel.template(sim.raw.info)
     study = sim.raw.hfo.image(head, times.to_numpy(), ssd=False)
-    (label,) = study.maps["spike"].save_label(tmp_path / "zone")
+    labels = study.maps["spike"].save_label(tmp_path / "zone")
+    label = labels[0 if study.maps["spike"].peak[0] < 0 else -1]
     options = ["--no-ssd", "--resection-mask", label, "--plot", "map.png"]
     out = cli("image", "scalp_raw.fif", "--spikes", "m.csv", *options).out
     assert "spike map against the resection: peak 0 mm away" in out
