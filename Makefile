@@ -19,11 +19,12 @@ lint: $(VENV)/installed
 benchmarks: $(VENV)/installed .venv-peers/installed
 	$(BIN)/python -m benchmarks
 
-$(VENV)/installed: pyproject.toml
+$(VENV)/installed: pyproject.toml plugins/example/pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
 		{ echo "Python 3.11 or newer is needed: make PYTHON=python3.11"; exit 1; }
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	$(BIN)/python -m pip install --quiet --no-deps --editable plugins/example
 	touch $@
 
 # The packages that the benchmarks compare with need older libraries than ours.
