@@ -11,3 +11,6 @@ from ._recruitment import plot_recruitment as plot_recruitment
 from ._matrices import plot_matrices as plot_matrices
 from ._metric_map import plot_metric as plot_metric
 from ._network import plot_network as plot_network
+from ._report import cohort_report as cohort_report
+from ._report import patient_report as patient_report
+from ._report import save_report as save_report
