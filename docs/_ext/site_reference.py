@@ -1,0 +1,179 @@
+"""Write the API reference into docs/api from the packages' ``__all__``.
+
+No list of names is kept by hand, so the reference cannot fall behind.
+"""
+
+import importlib
+import inspect
+import pkgutil
+from collections.abc import Iterable
+from textwrap import indent
+from types import ModuleType
+from typing import Any
+
+from docutils import nodes
+from sphinx.application import Sphinx
+from sphinx.ext.napoleon import Config, NumpyDocstring
+from sphinx.util.nodes import make_refnode
+
+import mne_hfo_suite as mhs
+from mne_hfo_suite import accessor
+
+_ACCESSORS = {
+    "raw.hfo": accessor.RawAccessor,
+    "epochs.hfo": accessor.EpochsAccessor,
+    "evoked.hfo": accessor.EvokedAccessor,
+}
+# Other libraries' base classes, whose methods are theirs to document.
+_FOREIGN = "object, dict, tuple, BaseEstimator, ClassifierMixin, _MetadataRequester"
+_INTRO = """\
+``import mne_hfo_suite as mhs`` adds ``.hfo`` to MNE's Raw, Epochs and Evoked, and
+that is where an analysis starts. Units are seconds, hertz, volts and metres. A method's
+own parameters are on its page under :doc:`/methods`. Names that are not listed here are
+private.
+"""
+
+
+def pages(config: Config | None = None) -> dict[str, str]:
+    """Give the text of every page by its name."""
+    found, homes, sections = {}, {}, []
+    for owner, kind in _ACCESSORS.items():
+        methods = {
+            f"{owner}.{name}": getattr(kind(None), name)
+            for name in dir(kind)
+            if not name.startswith("_")
+        }
+        for name, method in methods.items():
+            found[name] = _method_page(name, method, config)
+        about = f"The methods that ``{owner.split('.')[0]}`` gains on import."
+        sections.append((owner, about, methods, list(methods)))
+    for module in _public_modules():
+        members, own = {}, []
+        for short in module.__all__:
+            if inspect.ismodule(member := getattr(module, short)):
+                continue
+            # What has two public names is described once, under the first.
+            name = f"{module.__name__}.{short}"
+            if homes.setdefault(id(member), name) == name:
+                found[name] = _object_page(module.__name__, short, member)
+                own.append(name)
+            members[homes[id(member)]] = member
+        if members:
+            sections.append((module.__name__, inspect.getdoc(module), members, own))
+    index = [_title("API reference"), _INTRO]
+    for name, about, members, own in sections:
+        table = _table(members)
+        found[name] = "\n".join([_title(_short(name)), about, "", table, _toc(own)])
+        index += [_title(_short(name), "-"), about.split("\n\n")[0], "", table]
+    found["index"] = "\n".join([*index, _toc(name for name, *_ in sections)])
+    return found
+
+
+def _public_modules() -> list[ModuleType]:
+    names = [name for _, name, _ in pkgutil.iter_modules(mhs.__path__)]
+    modules = [
+        importlib.import_module(f"{mhs.__name__}.{name}")
+        for name in names
+        if not name.startswith("_")
+    ]
+    return [mhs, *(module for module in modules if hasattr(module, "__all__"))]
+
+
+def _short(name: str) -> str:
+    return name.replace(mhs.__name__, "mhs")
+
+
+def _title(text: str, line: str = "=") -> str:
+    return f"{text}\n{line * len(text)}\n"
+
+
+def _toc(names: Iterable[str]) -> str:
+    return ".. toctree::\n   :hidden:\n\n" + "".join(f"   {name}\n" for name in names)
+
+
+def _table(members: dict[str, Any]) -> str:
+    rows = [".. list-table::\n   :widths: 35 65\n   :class: api-table\n"]
+    for name, member in members.items():
+        label = name if name.startswith(tuple(_ACCESSORS)) else name.split(".")[-1]
+        summary = " ".join(inspect.getdoc(member).split("\n\n")[0].split())
+        rows.append(f"   * - :py:obj:`{label} <{name}>`\n     - {summary}")
+    return "\n".join(rows) + "\n"
+
+
+def _method_page(name: str, method: Any, config: Config | None) -> str:
+    plain = inspect.Signature(
+        parameter.replace(annotation=parameter.empty)
+        for parameter in inspect.signature(method).parameters.values()
+    )
+    owner, _, short = name.rpartition(".")
+    text = indent(str(NumpyDocstring(inspect.getdoc(method), config)), "   ")
+    directive = f".. py:currentmodule:: {owner}\n\n.. py:function:: {short}{plain}"
+    return f"{_title(name)}\n{directive}\n\n{text}\n"
+
+
+def _object_page(module: str, name: str, member: Any) -> str:
+    if inspect.isclass(member):
+        body = f".. autoclass:: {name}\n   :members:\n   :inherited-members: {_FOREIGN}"
+    elif inspect.isroutine(inspect.unwrap(member)):
+        body = f".. autofunction:: {name}"
+    else:
+        body = f".. py:data:: {name}\n\n{indent(inspect.getdoc(member), '   ')}"
+    return f"{_title(name)}\n.. py:currentmodule:: {module}\n\n{body}\n"
+
+
+def _write(app: Sphinx) -> None:
+    folder = app.srcdir / "api"
+    folder.mkdir(exist_ok=True)
+    wanted = {folder / f"{name}.rst": text for name, text in pages(app.config).items()}
+    for stale in set(folder.glob("*.rst")) - set(wanted):
+        stale.unlink()
+    for path, text in wanted.items():
+        if not path.is_file() or path.read_text("utf-8") != text:
+            path.write_text(text, "utf-8")
+
+
+def _hide_constructor(
+    app: Sphinx, what: str, name: str, member: Any, options: Any, signature: str, _: Any
+) -> tuple[str, None] | None:
+    """Leave out the arguments of classes that only the package itself makes."""
+    if what == "class" and (
+        issubclass(member, mhs.results.Result) or ", _" in (signature or "")
+    ):
+        return "", None
+    return None
+
+
+def _skip(app: Sphinx, what: str, name: str, member: Any, *_: Any) -> bool | None:
+    """Skip a named tuple's fields, and the methods that scikit-learn generates."""
+    is_field = str(getattr(member, "__doc__", "")).startswith("Alias for field")
+    return is_field or (name.startswith("set_") and name.endswith("_request")) or None
+
+
+def _find_by_ending(
+    app: Sphinx, env: Any, node: nodes.Element, text: nodes.Element
+) -> nodes.Element | None:
+    """Link a name such as ``Study.reimage``, if just one public name ends so."""
+    if node.get("refdomain") != "py":
+        return None
+    target = node["reftarget"].removeprefix("mhs.")
+    if target.isalpha() and target.islower():
+        return None  # A plain word is more likely a parameter.
+    objects = env.domains["py"].objects
+    found = [
+        entry
+        for name, entry in objects.items()
+        if name.endswith(f".{target}") and not entry.aliased
+    ]
+    if len(found) != 1:
+        return None
+    source = node.get("refdoc", env.docname)
+    return make_refnode(app.builder, source, found[0].docname, found[0].node_id, text)
+
+
+def setup(app: Sphinx) -> dict[str, bool]:
+    """Register with Sphinx."""
+    app.connect("builder-inited", _write)
+    app.connect("autodoc-process-signature", _hide_constructor)
+    app.connect("autodoc-skip-member", _skip)
+    app.connect("missing-reference", _find_by_ending)
+    return {"parallel_read_safe": True}
