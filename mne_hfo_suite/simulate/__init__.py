@@ -1,6 +1,7 @@
 """Recordings with known truth."""
 
 from ._cluster import ClusterSimulation, synchronous_cluster
+from ._cohort import CohortSimulation, cohort
 from ._heads import cortical_patch, scalp_head
 from ._intracranial import ImplantSimulation, intracranial
 from ._network import PropagationSimulation, propagation
@@ -9,10 +10,12 @@ from ._seizure import SeizureSimulation, seizure
 
 __all__ = [
     "ClusterSimulation",
+    "CohortSimulation",
     "ImplantSimulation",
     "PropagationSimulation",
     "ScalpSimulation",
     "SeizureSimulation",
+    "cohort",
     "cortical_patch",
     "intracranial",
     "propagation",
