@@ -11,7 +11,7 @@ import pandas as pd
 from .._detector import Detector, Signal
 from .._registry import standing_in
 from ._compare import Tables, difference
-from ._recordings import add_bursts, add_gap, as_epochs, copy_of, rate_for, unlike
+from ._recordings import add_bursts, add_gap, as_epochs, copy_of, rate_for
 from ._trial import Trial
 
 _A_TIME = re.compile(r"(^|[\W_])(lag|delay|latency|time|duration)s?($|[\W_])", re.I)
@@ -27,14 +27,14 @@ class ConnectivityTrial(Trial):
             return recording
         from ...simulate import propagation
 
-        band = self.given.get("band") or self.method.band
+        band = self.band
         duration = max(12, 80 / band[1])
         raw = propagation(
             grid=(0, 0),
             source="LA1",
             n_followers=3,
             duration=duration,
-            sfreq=rate_for([band]),
+            sfreq=rate_for(band),
             rate=480 / duration,
             lone_rate=60 / duration,
         ).raw
@@ -43,15 +43,12 @@ class ConnectivityTrial(Trial):
         add_gap(raw, 0.4 * duration)
         return raw
 
-    def other(self) -> mne.io.BaseRaw:
-        return unlike(self.data)
-
     def calls(self) -> list[Callable[..., Any]]:
         return [self.data.hfo.connectivity]
 
     def call(self, data: Any, **options: Any) -> Any:
         if self.method.needs_events:
-            band = options.get("band") or self.method.band
+            band = self.band
             with standing_in(Detector(name="bursts", function=_bursts, band=band)):
                 reference = options.get("reference")
                 options["events"] = data.hfo.detect("bursts", reference=reference)

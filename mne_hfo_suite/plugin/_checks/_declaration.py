@@ -1,16 +1,24 @@
 """The rules that a method's parameters must keep."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import fields
+from inspect import Parameter, signature
+from typing import Any
 
 from .._method import Method
 
 
 def faults_of_params(
-    method: Method, options: Collection[str]
+    method: Method, calls: Iterable[Callable[..., Any]]
 ) -> Iterator[tuple[str, str]]:
-    """Yield each broken rule with what was seen; ``options`` are the core's keywords."""
+    """Yield each broken rule with what was seen. ``calls`` pass the parameters on."""
     defaults = method.params()
+    options = {
+        name
+        for call in calls
+        for name, item in signature(call).parameters.items()
+        if item.kind != Parameter.VAR_KEYWORD
+    }
     for field in fields(method.params):
         if not str(field.metadata.get("help") or "").strip():
             yield "help", f"{field.name} has no help."

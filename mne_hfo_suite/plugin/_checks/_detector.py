@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..._messages import listing
 from ._compare import Tables
-from ._recordings import add_bursts, add_gap, as_epochs, copy_of, rate_for, unlike
+from ._recordings import add_bursts, add_gap, as_epochs, copy_of, rate_for
 from ._trial import Trial
 
 _ONE_ROW = 1e-6  # megabytes in a block
@@ -18,7 +18,7 @@ _NEAR = 0.05  # seconds between events that are taken for the same
 
 
 class DetectorTrial(Trial):
-    """Four channels: two with HFOs, spikes and bursts in the band, and two without."""
+    """Four channels: three with HFOs, spikes or bursts in the band, and a quiet one."""
 
     steps = ("function", "combine")
     endings = (".h5", ".tsv")
@@ -29,29 +29,27 @@ class DetectorTrial(Trial):
         from ...simulate import intracranial
 
         method = self.method
-        band = self.given.get("band") or method.band
+        band = self.band
         duration = max(16, 1.2 * method.min_data + 4 * method.edge, 80 / band[1])
         made = intracranial(
             shafts=["A"],
             n_contacts=4,
             soz=["A1", "A2"],
             duration=duration,
-            sfreq=rate_for([band]),
+            sfreq=rate_for(band),
             hfo_rate=300 / duration,
             spike_rate=120 / duration,
             artifact_rate=0,
             snr=22,
         )
         raw, times = made.raw, duration * np.array([0.3, 0.55, 0.8])
-        add_bursts(raw, band, {"A2": times[:2], "A3": times[2:]})
+        add_bursts(raw, band, {"A2": times[:2]})
+        add_bursts(raw, band, {"A3": times}, on_spikes=True)
         add_gap(raw, 0.4 * duration)
         if method.needs_spikes:
             spikes = made.events.query("kind == 'spike'")["peak_time"]
-            self.given.setdefault("spikes", spikes.to_numpy())
+            self.given.setdefault("spikes", np.sort([*spikes, *times]))
         return raw
-
-    def other(self) -> mne.io.BaseRaw:
-        return unlike(self.data)
 
     def calls(self) -> list[Callable[..., Any]]:
         return [self.data.hfo.detect]
@@ -66,14 +64,9 @@ class DetectorTrial(Trial):
         events, end = result.to_data_frame(), self.data.times[-1]
         if not len(events):
             self.untried = "found no event"
-        times = events.filter(regex="^onset$|_time$")
+        times, slack = events.filter(regex="^onset$|_time$"), 1 + self.method.margin
         for name, values in times.assign(end=times.onset + events.duration).items():
-            if len(
-                outside := values[
-                    (values < -1 - self.method.margin)
-                    | (values > end + 1 + self.method.margin)
-                ]
-            ):
+            if len(outside := values[(values < -slack) | (values > end + slack)]):
                 self.fail(
                     "times",
                     f"An event's {name} is {outside.iloc[0]:g} s, in a recording of "

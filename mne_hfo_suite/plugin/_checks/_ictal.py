@@ -10,7 +10,7 @@ import pandas as pd
 
 from .._ictal import Course, Recruited
 from ._compare import Tables, difference
-from ._recordings import add_bursts, add_gap, rate_for, unlike
+from ._recordings import add_bursts, add_gap, rate_for
 from ._trial import Trial
 
 _NUDGE = 1e-3  # seconds
@@ -26,7 +26,8 @@ class IctalTrial(Trial):
             return recording
         from ...simulate import seizure
 
-        band = self.given.get("band") or self.method.band
+        band, more = self.band, self.method.other_bands
+        bands = [band, *(more(self.params).values() if more else ())]
         made = seizure(
             shafts=["A"],
             n_contacts=2,
@@ -35,16 +36,13 @@ class IctalTrial(Trial):
             onset=45.0,
             duration=70.0,
             spread=2.0,
-            sfreq=rate_for([band]),
+            sfreq=max(map(rate_for, bands)),
         )
-        add_bursts(made.raw, band, {made.soz[0]: np.arange(46, 69, 0.5)})
+        add_bursts(made.raw, band, {made.soz[0]: np.arange(46.0, 69)})
         add_gap(made.raw, 62.0)
         usual = {"onset": made.onset, "baseline": (0, 30), "before": 12, "after": 24}
         self.given = usual | self.given
         return made.raw
-
-    def other(self) -> mne.io.BaseRaw:
-        return unlike(self.data)
 
     def calls(self) -> list[Callable[..., Any]]:
         return [self.data.hfo.ictal]
@@ -62,18 +60,17 @@ class IctalTrial(Trial):
     def vary(self, result: Any) -> None:
         when, values = "With two threads", _values(result)
         probed = replace(self.method, recruit=self._recruit)
-        self.differs(
-            "threads", when, result, self.run(when, self.data, probed, n_jobs=2)
-        )
+        both = self.run(when, self.data, probed, n_jobs=2)
+        self.differs("threads", when, result, both)
 
         # Its own recruit step may need all channels, and the whole seizure.
         plain = replace(self.method, recruit=_nobody, low=())
         when = "With fewer rows in a block"
         for picks in (values.columns[:1], values.columns[1:]):
-            if len(picks) and (
-                some := self.run(when, self.data, plain, picks=list(picks))
-            ):
+            if some := self.run(when, self.data, plain, picks=list(picks)):
                 self._agree("rows", when, values, _values(some))
+        if "rows" in self.failures:
+            return
         settings = result.provenance.parameters
         when = "With a shorter stretch round the onset"
         shorter = {"before": settings["before"] / 2, "after": settings["after"] / 4}
@@ -92,7 +89,7 @@ class IctalTrial(Trial):
     ) -> None:
         whole, part = whole.align(part, join="inner")
         if seen := difference({"the values": whole}, {"the values": part}, **limits):
-            self.fail_once(rule, "", f"{when}, {seen}.")
+            self.fail_once(rule, f"{when}, {seen}.")
 
     def _recruit(self, course: Course, threshold: float, params: Any) -> Recruited:
         """Recruit as the method does, and see that its times come from the course."""
@@ -103,15 +100,13 @@ class IctalTrial(Trial):
         first, last = course.times[[course.first, -1]]
         if len(outside := finite[(finite < first - slack) | (finite > last + slack)]):
             seen = f"A channel is recruited at {outside[0]:g} s, and the windows to "
-            self.fail_once(
-                "times", "", f"{seen}search lie from {first:g} to {last:g} s."
-            )
+            self.fail_once("times", f"{seen}search lie from {first:g} to {last:g} s.")
         elif finite.any() and not (finite % 1).any():
             later = replace(course, times=course.times + _NUDGE)
             moved = self.method.recruit(later, threshold, params).times
             if np.array_equal(moved, times, equal_nan=True):
-                seen = f"A channel is recruited at {finite.max():g}, whatever course.times is."
-                self.fail_once("times", "", seen)
+                seen = f"It recruits at {finite.max():g}, whatever course.times is."
+                self.fail_once("times", seen)
         return found
 
 

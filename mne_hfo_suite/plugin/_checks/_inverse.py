@@ -13,8 +13,8 @@ from ._compare import Tables
 from ._trial import Trial
 
 _CAP = (  # noqa: SIM905
-    "Fp1 Fp2 F9 F7 F3 Fz F4 F8 F10 FC5 FC1 FC2 FC6 T7 C3 Cz C4 T8 CP5 CP1 CP2 CP6 P9 P7 "
-    "P3 Pz P4 P8 P10 O1 Oz O2"
+    "Fp1 Fp2 F9 F7 F3 Fz F4 F8 F10 FC5 FC1 FC2 FC6 T7 C3 Cz C4 T8 CP5 CP1 CP2 CP6 P9 "
+    "P7 P3 Pz P4 P8 P10 O1 Oz O2"
 ).split()
 _SFREQ = 500.0
 _NOISE = 1e-6  # volts
@@ -28,7 +28,7 @@ class InverseTrial(Trial):
     def prepare(self, recording: mne.io.BaseRaw | None) -> mne.BaseEpochs:
         if recording is not None:
             raise TypeError(
-                "An inverse method is checked on a head of our own. Leave recording out."
+                "An inverse method is checked on our own head. Leave recording out."
             )
         from ...anatomy import HeadModel
 
@@ -61,6 +61,8 @@ class InverseTrial(Trial):
 
     def call(self, data: Any, **options: Any) -> Any:
         head = options.pop("head", self.head)
+        if isinstance(data, mne.Evoked):
+            options.pop("n_resamples", None)
         return data.hfo.localize(head, method=self.method.name, **options)
 
     def tables(self, result: Any) -> Tables:

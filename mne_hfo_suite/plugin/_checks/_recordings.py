@@ -1,35 +1,40 @@
 """The recordings that methods are tried on, made to suit their bands."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
 
 import mne
 import numpy as np
 from scipy import signal
 
 
-def rate_for(bands: Iterable[Sequence[float]]) -> float:
-    """Give a sampling rate of which half would still hold the bands."""
-    highest = max(band[1] for band in bands)
-    return float(2 ** np.ceil(np.log2(max(4.05 * highest, 1024))))
+def rate_for(band: Sequence[float]) -> float:
+    """Give a sampling rate of which half would still hold the band."""
+    return float(2 ** np.ceil(np.log2(max(4.05 * band[1], 1024))))
 
 
 def add_bursts(
-    raw: mne.io.BaseRaw, band: Sequence[float], times: dict[str, np.ndarray]
+    raw: mne.io.BaseRaw,
+    band: Sequence[float],
+    times: Mapping[str, np.ndarray],
+    *,
+    on_spikes: bool = False,
 ) -> None:
     """Add strong bursts in the middle of a band, at the given seconds by channel."""
-    frequency, clock = np.sqrt(band[0] * band[1]), raw.times
-    width = min(max(3 / frequency, 0.015), 1.0)
+    frequency = np.sqrt(band[0] * band[1])
+    width = np.clip(3 / frequency, 0.025, 1.0)
     sos = signal.butter(2, band, "bandpass", fs=raw.info["sfreq"], output="sos")
     for name, centres in times.items():
         row = raw.get_data([name])[0]
         size = 20 * np.median(np.abs(signal.sosfilt(sos, row)))
-        for centre in centres:
-            near = np.abs(clock - centre) < 4 * width
-            t = clock[near] - centre
-            row[near] += (
-                size * np.exp(-((t / width) ** 2)) * np.cos(2 * np.pi * frequency * t)
-            )
+        height = on_spikes * 15 * np.median(np.abs(row))
+        for t in raw.times - centres[:, None]:
+            row += size * _bell(t, width) * np.cos(2 * np.pi * frequency * t)
+            row += height * (_bell(t - 0.01, 0.02) + _bell(t - 0.03, 0.1) / 2)
         raw[name, :] = row
+
+
+def _bell(t: np.ndarray, width: float) -> np.ndarray:
+    return np.exp(-np.minimum((t / width) ** 2, 50))
 
 
 def add_gap(raw: mne.io.BaseRaw, onset: float) -> None:
@@ -46,11 +51,6 @@ def copy_of(
         raw.resample(raw.info["sfreq"] / 2)
     raw[:, :] = gain * raw.get_data()
     return raw
-
-
-def unlike(raw: mne.io.BaseRaw) -> mne.io.BaseRaw:
-    """Give a recording of another rate and size, with its channels in another order."""
-    return copy_of(raw, gain=5, half=True).reorder_channels(raw.ch_names[::-1])
 
 
 def as_epochs(raw: mne.io.BaseRaw) -> mne.BaseEpochs:

@@ -5,7 +5,6 @@ import re
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import fields, replace
-from inspect import Parameter, signature
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any, ClassVar
@@ -14,9 +13,11 @@ import mne
 import numpy as np
 
 from ..._messages import listing, warn
+from ...recording._band import _as_band
 from .._registry import standing_in
 from ._compare import Tables, difference, distance
 from ._declaration import faults_of_params
+from ._recordings import copy_of
 from ._rules import write_report
 from ._twin import Twins, package_of
 from ._watch import Watch
@@ -51,16 +52,16 @@ class Trial:
         self.failures: dict[str, list[str]] = {}
         self.untried = ""
         self._package = package_of(getattr(method, "kernel", None) or method.function)
+        own = {field.name for field in fields(method.params)} & given.keys()
+        self.params = method.make_params({key: given[key] for key in own})
         with mne.use_log_level("error"):
             self.data = self.prepare(recording)
-        self._options = {
-            name
-            for call in self.calls()
-            for name, item in signature(call).parameters.items()
-            if item.kind != Parameter.VAR_KEYWORD
-        }
-        own = {key: value for key, value in given.items() if key not in self._options}
-        self.params = method.make_params(own)
+
+    @property
+    def band(self) -> tuple[float, float]:
+        """The band asked for, or the method's own."""
+        given = self.given.get("band")
+        return _as_band(self.method.band if given is None else given)
 
     def prepare(self, recording: mne.io.BaseRaw | None) -> Any:
         """Give `data`."""
@@ -68,7 +69,8 @@ class Trial:
 
     def other(self) -> Any:
         """Give data that are unlike `data` in all that a method might remember."""
-        raise NotImplementedError
+        other = copy_of(self.data, gain=5, half=True)
+        return other.reorder_channels(other.ch_names[::-1])
 
     def calls(self) -> list[Callable[..., Any]]:
         """List the user's calls that take the method's parameters."""
@@ -90,7 +92,7 @@ class Trial:
 
     def report(self) -> str:
         """Try every rule that can be tried, and describe those that are broken."""
-        for rule, seen in faults_of_params(self.method, self._options):
+        for rule, seen in faults_of_params(self.method, self.calls()):
             self.fail(rule, seen)
         with warnings.catch_warnings(), mne.use_log_level("error"):
             warnings.simplefilter("ignore")
@@ -106,6 +108,11 @@ class Trial:
         """Note that a rule is broken."""
         if seen not in self.failures.setdefault(rule, []):
             self.failures[rule].append(seen)
+
+    def fail_once(self, rule: str, seen: str, when: str = "") -> None:
+        """Do as `fail` does, unless the rule is known to be broken."""
+        if rule not in self.failures:
+            self.fail(rule, f"{when}: {seen}" if when else seen)
 
     def run(self, when: str, data: Any, method: Any = None, **options: Any) -> Any:
         """Give the result, or None if the method fails or refuses these data.
@@ -125,17 +132,16 @@ class Trial:
             if not watch.called and not when:
                 raise  # The fault lies in the arguments of check_method.
             if watch.called and not watch.raised:
-                rule = (
-                    "times" if re.search("seconds|peak_time", str(error)) else "shapes"
-                )
-                self.fail_once(rule, when, f"{type(error).__name__}: {error}")
+                seen = f"{type(error).__name__}: {error}"
+                rule = "times" if re.search("seconds|peak_time", seen) else "shapes"
+                self.fail_once(rule, seen, when)
         if watch.changed:
             changed = listing(dict.fromkeys(watch.changed))
             self.fail("input", f"It changed {changed} in place.")
         for raised in watch.raised:
             if data is self.data or not raised.meant:
                 rule = "input" if re.search("read-?only", raised.text) else "runs"
-                self.fail_once(rule, when, raised.text)
+                self.fail_once(rule, raised.text, when)
         return None if watch.raised else result
 
     def differs(
@@ -186,7 +192,11 @@ class Trial:
             return False
         when, other = "On another recording", self.other()
         fresh, used = self.run(when, other, twins[1]), self.run(when, other)
-        if self.differs("state", "After a call on other data", fresh, used):
+        when = "After a call on other data"
+        if fresh is not None and used is None:
+            self.fail("state", f"{when}, it fails where it otherwise runs.")
+        self.differs("state", when, fresh, used)
+        if "state" in self.failures:
             return False
         self.vary(first)
         return True
@@ -211,10 +221,6 @@ class Trial:
         """Copy the method with all that it remembers now."""
         twins, steps = Twins(self._package), self._steps(self.method)
         return replace(self.method, **{k: twins.of(f) for k, f in steps.items()})
-
-    def fail_once(self, rule: str, when: str, seen: str) -> None:
-        if rule not in self.failures:
-            self.fail(rule, f"{when}: {seen}" if when else seen)
 
 
 def _global_draws() -> Any:
