@@ -1,6 +1,8 @@
 """``hfo-suite new-plugin``: a package that installs and passes its tests."""
 
+import argparse
 import re
+import shlex
 from importlib.resources import files
 from importlib.util import find_spec
 from os import PathLike
@@ -9,6 +11,8 @@ from string import Template
 
 from .._messages import suggest
 from ..plugin import list_methods
+from ._console import say
+from ._parser import Parser
 
 _LONGEST = 24  # characters of a name, with which every line that is written still fits
 
@@ -25,6 +29,29 @@ KINDS = {
         'source = evoked.hfo.localize(head, method="$name")',
     ),
 }
+
+
+def add_arguments(parser: Parser) -> None:
+    """Declare the options."""
+    parser.add_argument("kind", choices=KINDS, help="the kind of method")
+    parser.add_argument("name", help="what users will type to ask for it")
+    parser.add_argument(
+        "--out",
+        type=Path,
+        default=Path(),
+        metavar="FOLDER",
+        help="where to make the package's folder (default: the current one)",
+    )
+
+
+def main(args: argparse.Namespace) -> int:
+    """Write the package, and say what to do next."""
+    root = new_plugin(args.kind, args.name, args.out)
+    say(f"Wrote {root}. Install it and run its tests:")
+    say(f"  cd {shlex.quote(str(root))}")
+    say('  pip install --editable ".[test]"')
+    say("  pytest")
+    return 0
 
 
 def new_plugin(kind: str, name: str, folder: str | PathLike = ".") -> Path:

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 from hatchling.builders.wheel import WheelBuilder
 
+from mne_hfo_suite.cli import main
 from mne_hfo_suite.cli._new_plugin import KINDS, new_plugin
 
 ROOT = Path(__file__).parents[2]
@@ -94,3 +95,12 @@ def test_nothing_is_overwritten(tmp_path):
     with pytest.raises(FileExistsError, match="nothing is overwritten"):
         new_plugin("inverse", "Mine", tmp_path)
     assert readme.read_text() == "my own"
+
+
+def test_the_command_writes_here_and_then_refuses(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    assert main(["new-plugin", "ictal", "mine"]) == 0
+    assert "cd mne-hfo-mine" in capsys.readouterr().out
+    assert (tmp_path / "mne-hfo-mine/src/mne_hfo_mine/__init__.py").is_file()
+    assert main(["new-plugin", "ictal", "mine", "--out", str(tmp_path)]) == 1
+    assert "nothing is overwritten" in capsys.readouterr().err
