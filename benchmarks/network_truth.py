@@ -18,6 +18,7 @@ SPREAD = {"jittered": {}, "consistent": STEADY, "zero lag": STEADY | {"delays": 
 CHEAP = {"n_background": 0, "n_bootstrap": 20, "n_surrogates": 1}
 SETTINGS = {
     "default": {},
+    "gate=None": {"gate": None, **CHEAP},
     "fence=3": {"fence": 3, **CHEAP},
     "alpha=0.05": {"alpha": 0.05, **CHEAP},
 }
@@ -30,6 +31,7 @@ def score(net: Network, soz: tuple[str, ...]) -> dict[str, float]:
         "ulan top 5": top["ulan_eig"].index.isin(soz).sum() / 5,
         "fcn top 5": top["fcn_eig"].index.isin(soz).sum() / 5,
         "flan edges": net.matrices["flan"].count().sum(),
+        "any edge": any(matrix.count().any() for matrix in net.matrices.values()),
         "warned of chance": any("than chance" in note for note in net.notes),
     }
 
@@ -52,11 +54,11 @@ def main() -> bool:
     table["fcn top 5"] = table["fcn top 5"].where(table.index.isin(["default"], 1))
     show(f"Means over {len(SEEDS)} simulated implants", table)
     first = default["source first"].drop("zero lag").min()
-    warned = default.loc["zero lag", "warned of chance"]
+    empty = 1 - default.loc["zero lag", "any edge"]
     return all(
         [
             verdict("source first on flan_out", first, 0.95),
-            verdict("zero-lag spread is called chance", warned, 0.9),
+            verdict("zero-lag spread makes no edges", empty, 0.9),
         ]
     )
 

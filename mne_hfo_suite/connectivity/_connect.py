@@ -17,7 +17,7 @@ from ..recording._montage import why_skipped
 from ..recording._open import look_ahead, open_recording
 from ..recording._picks import Picks
 from ..results import Detections, Network, Provenance
-from ._events import Seeds, check_kinds, reference_for, sought_on
+from ._events import Seeds, check_epochs, check_kinds, reference_for, sought_on
 from ._exclusion import Seizures, excluded_spans, seizure_times
 from ._source import Source
 
@@ -50,6 +50,7 @@ def connect(
     if events is not None:
         montage = sought_on(events, reader, montage)
         check_kinds(events, notes)
+        check_epochs(inst, notes)
     _need_two(montage.names, montage.skipped)
     clock, times = reader.clock, seizure_times(seizures, inst)
     excluded = excluded_spans(times, seizure_margin, clock)

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+import mne
 import numpy as np
 import pandas as pd
 
@@ -39,6 +40,26 @@ def check_kinds(events: Detections, notes: Notes) -> None:
         notes.warn(
             f"{spikes} of the {len(kinds)} events are spikes, and count as HFOs would. "
             "events.select(kind=...) keeps some kinds."
+        )
+
+
+def check_epochs(inst: mne.io.BaseRaw | mne.BaseEpochs, notes: Notes) -> None:
+    """Warn of epochs that share samples, whose events would count more than once."""
+    if not isinstance(inst, mne.BaseEpochs):
+        return
+    order = np.argsort(inst.events[:, 0])
+    shifts = np.diff(inst.events[order, 0])
+    if not len(close := np.flatnonzero(shifts < len(inst.times) - 2)):
+        return
+    # Epochs made from an array have arbitrary events, so the samples must agree too.
+    k = close[shifts[close].argmin()]
+    first, second = np.diff(inst.get_data(item=order[k : k + 2], verbose="error"))
+    first, second = first[:, shifts[k] :], second[:, : second.shape[1] - shifts[k]]
+    if (np.isclose(first, second, rtol=1e-3, atol=0) & (first != 0)).mean() > 0.25:
+        notes.warn(
+            f"{len(close)} epochs overlap the next, so the events there count more "
+            "than once, and chance can pass for a consistent lag. Use the Raw, or "
+            "epochs that do not overlap."
         )
 
 

@@ -216,3 +216,14 @@ def test_the_container_of_mne_connectivity_keeps_the_direction(run):
     assert_array_equal(container.get_data("dense"), matrix)
     assert network.matrices["m"].loc["A2", "A1"] == 5
     assert "highest x: B2 (4), B1 (3), A3 (2)" in repr(network)
+
+
+def test_events_of_overlapping_epochs_are_warned_of(run, implant):
+    raw = implant[0].copy().pick(range(3))
+    epochs = mne.make_fixed_length_epochs(raw, 10, overlap=5, preload=True)
+    with pytest.warns(RuntimeWarning, match="4 epochs overlap the next"):
+        run(epochs, events=epochs.hfo.detect("staba"))
+    # An array's epochs are numbered one sample apart, but share nothing.
+    apart = mne.EpochsArray(epochs.get_data()[::2], epochs.info)
+    net = run(apart, events=apart.hfo.detect("staba"))[0]
+    assert not any("overlap" in note for note in net.notes)

@@ -191,9 +191,33 @@ def test_zero_lag_spread_makes_no_edges():
     assert net.metrics[["flan_out", "fcn_eig", "ulan_eig"]].isna().all(axis=None)
     assert any("no edge" in note for note in net.notes)
     # Channels that take no part have random lags, and only a test removes those.
-    with pytest.warns(RuntimeWarning, match="more often than chance"):
-        net = network(sim.raw, events, alpha=0.05)
-    assert pairs(net)["asymmetry"].count() and not net.matrices["ulan"].count().any()
+    with pytest.warns(RuntimeWarning, match="than chance.*have no edges"):
+        net = network(sim.raw, events)
+    assert pairs(net)["asymmetry"].count() and net.metrics["hfo_rate"].any()
+    assert not any(matrix.count().any() for matrix in net.matrices.values())
+    with pytest.warns(RuntimeWarning, match="than chance.*may be noise"):
+        net = network(sim.raw, events, gate=None, n_background=0)
+    assert net.matrices["flan"].count().any()
+
+
+def test_pairs_with_too_few_lags_to_pass_do_not_count_as_tests():
+    leads, follows = np.array([[8, 20, *[2] * 50, NAN], [0, 20, *[0] * 50, NAN]])
+    # Eight of eight have p = 1 / 128, which passes as one of two tests, not of seven.
+    assert_array_equal(np.flatnonzero(graphs.beyond_chance(leads, follows, 0.05)), [0])
+    leads[2:7] = follows[2:7] = 20
+    assert not graphs.beyond_chance(leads, follows, 0.05).any()
+
+
+def test_an_hfo_that_is_reported_twice_gives_one_clip(spread):
+    sim, events, _ = spread
+    once = events.to_annotations()
+    again = mne.Annotations(
+        once.onset + 0.002, once.duration, "hfo", None, once.ch_names
+    )
+    twice = events.from_annotations(sim.raw, once + again, kind="hfo")
+    single, double = (network(sim.raw, e, n_background=0) for e in (events, twice))
+    assert_allclose(double.metrics["hfo_rate"], 2 * single.metrics["hfo_rate"])
+    assert_array_equal(pairs(single)["clips"], pairs(double)["clips"])
 
 
 def test_a_sign_test_leaves_the_true_edges(spread):
@@ -243,9 +267,9 @@ def test_a_short_real_recording_runs_and_says_so(data_dir):
     raw = mne.io.read_raw(data_dir / "ieeg" / "seeg-spikes.edf")
     events = raw.hfo.detect()
     with pytest.warns(RuntimeWarning) as caught:
-        net = network(raw, events, reference="average", n_background=10)
+        net = network(raw, events, reference="average", n_background=10, gate=None)
     said = " ".join(str(warning.message) for warning in caught)
-    for words in ("too short to trust", "too few events", "coarse at 1000 Hz"):
+    for words in ("too short to trust", "too few events", "coarse at 1000 Hz", "noise"):
         assert words in said
     assert net.metrics["flan_out"].count() > 5
 

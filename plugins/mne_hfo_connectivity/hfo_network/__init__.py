@@ -20,14 +20,17 @@ def connect(channels: Channels, params: Params) -> Coupling:
     assert channels.events is not None and channels.minutes is not None
     pairs = Pairs(channels, params)
     found = pairs.measure()
-    asymmetry = graphs.asymmetry(found["leads"], found["follows"])
-    p = graphs.sign_test(found["leads"], found["follows"])
-    found |= {"asymmetry": asymmetry, "p": p}
+    signs = found["leads"], found["follows"]
+    asymmetry, z = graphs.asymmetry(*signs), found["z"]
+    found |= {"asymmetry": asymmetry, "p": graphs.sign_test(*signs)}
+    if params.gate is not None and not graphs.beyond_chance(*signs, params.gate).any():
+        asymmetry = z = np.full_like(z, np.nan)
     if params.alpha is not None:
-        asymmetry = np.where(graphs.beyond_chance(p, params.alpha), asymmetry, np.nan)
+        clear = graphs.beyond_chance(*signs, params.alpha)
+        asymmetry = np.where(clear, asymmetry, np.nan)
     whole = {
         "flan": graphs.positive(-asymmetry),
-        "fcn": graphs.undirected(graphs.positive(found["z"])),
+        "fcn": graphs.undirected(graphs.positive(z)),
         "ulan": graphs.undirected(graphs.positive(np.abs(asymmetry))),
     }
     matrices = {}
@@ -47,7 +50,7 @@ def connect(channels: Channels, params: Params) -> Coupling:
     ranks = {f"{name}_rank": dsp.normalised_rank(v) for name, v in metrics.items()}
     clips = np.nan_to_num(found["clips"]).max(axis=1).astype(int)
     seeds = pd.DataFrame({"events": counts, "minutes": minutes, "clips": clips}, names)
-    notes, warnings = about_graphs(whole, matrices, p, params.alpha)
+    notes, warnings = about_graphs(whole, matrices, signs, params)
     return Coupling(
         metrics=metrics | ranks,
         matrices=matrices,

@@ -56,10 +56,13 @@ def about_data(
 def about_graphs(
     whole: dict[str, np.ndarray],
     fenced: dict[str, np.ndarray],
-    p: np.ndarray,
-    alpha: float | None,
+    signs: tuple[np.ndarray, np.ndarray],
+    params: Params,
 ) -> tuple[list[str], list[str]]:
-    """Give notes and warnings on the graphs, from before and after the fence."""
+    """Give notes and warnings on the graphs, from before and after the fence.
+
+    ``signs`` holds how often each seed leads each target, and how often it follows.
+    """
     notes, warnings = [], []
     lost = {name: np.isnan(fenced[name]) & ~np.isnan(whole[name]) for name in whole}
     for name, out in lost.items():
@@ -71,15 +74,19 @@ def about_graphs(
                 f"The fence removed the {out.sum() // twice} {which} of "
                 f"{np.isfinite(whole[name]).sum() // twice} edges of {name}."
             )
-    tested, alpha = np.isfinite(p).sum(), alpha or _ALPHA
-    clear = beyond_chance(p, alpha)
+    tested, alpha = np.sum(np.add(*signs) > 0), params.gate or params.alpha or _ALPHA
+    clear = beyond_chance(*signs, alpha)
     clear |= clear.T
     if tested and not clear.any():
+        fate = (
+            "any edges, and the ranks that follow from them, may be noise"
+            if params.gate is None
+            else "the networks have no edges (gate=None keeps those of chance)"
+        )
         warnings.append(
             "No channel leads another more often than chance would have it (sign "
-            f"tests of {tested} pairs, Bonferroni, {alpha:g}), so any edges, and "
-            "the ranks that follow from them, may be noise. Either the HFOs do not "
-            "spread with a lag, or more events are needed."
+            f"tests of {tested} pairs, family-wise level {alpha:g}), so {fate}. Either "
+            "the HFOs do not spread with a lag, or more events are needed."
         )
     elif 2 * (gone := (clear & lost["ulan"]).sum()) > clear.sum():
         warnings.append(

@@ -3,7 +3,9 @@
 import numpy as np
 from scipy import fft
 
-_SPARE = 1.2  # length of the short transform over that of a clip
+# Lengths of the short transform over that of a clip. A shuffled envelope matches a
+# burst equally well anywhere in the clip, so its lags reach half of the clip.
+_SPARE, _SPARE_SHUFFLED = 1.2, 1.5
 
 
 class Correlator:
@@ -18,11 +20,13 @@ class Correlator:
     ----------
     envelopes : ndarray of float32, shape (n_rows, n_times)
         The first of each pair.
+    spare : float
+        The length of the short transform over ``n_times``. It changes only the speed.
     """
 
-    def __init__(self, envelopes: np.ndarray) -> None:
+    def __init__(self, envelopes: np.ndarray, spare: float = _SPARE) -> None:
         self._envelopes, self._size = envelopes, envelopes.shape[1]
-        self._short = fft.next_fast_len(int(_SPARE * self._size), real=True)
+        self._short = fft.next_fast_len(int(spare * self._size), real=True)
         self._spectra = fft.rfft(envelopes, self._short)
 
     def against(self, other: np.ndarray, first: int = 0) -> tuple[np.ndarray, ...]:
@@ -75,5 +79,5 @@ def surrogate_peaks(
     ``seed`` has shape (n_times,), ``targets`` (n_targets, n_times) and ``orders``
     (n_surrogates, n_times).
     """
-    shuffled = Correlator(seed.take(orders))
+    shuffled = Correlator(seed.take(orders), _SPARE_SHUFFLED)
     return np.array([shuffled.against(row)[0].mean(dtype=float) for row in targets])

@@ -25,9 +25,16 @@ def sign_test(leads: np.ndarray, follows: np.ndarray) -> np.ndarray:
     return np.minimum(2 * tail, 1)
 
 
-def beyond_chance(p: np.ndarray, alpha: float) -> np.ndarray:
-    """Tell which tests pass, by Bonferroni's rule over all that were made."""
-    return p * np.isfinite(p).sum() <= alpha
+def beyond_chance(leads: np.ndarray, follows: np.ndarray, alpha: float) -> np.ndarray:
+    """Tell which sign tests pass, at a family-wise level of ``alpha``.
+
+    This is Bonferroni's rule as Tarone sharpened it: a pair with so few lags that it
+    could not pass even if they all agreed is not counted among the tests.
+    """
+    least = np.sort(sign_test(leads + follows, np.zeros_like(leads)), axis=None)
+    sizes = np.arange(1, least.size + 1)
+    able = np.searchsorted(least, alpha / sizes, "right")
+    return sign_test(leads, follows) <= alpha / sizes[np.argmax(able <= sizes)]
 
 
 def positive(values: np.ndarray) -> np.ndarray:

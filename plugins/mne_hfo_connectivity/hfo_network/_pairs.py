@@ -27,6 +27,16 @@ def whole_samples(seconds: float, sfreq: float) -> int:
     return int(seconds * sfreq + 1e-6)
 
 
+def _distinct_peaks(events: pd.DataFrame) -> np.ndarray:
+    """Give one peak for events that overlap, as a ripple and its fast ripple do.
+
+    Their clips are all but the same, and would count as two pieces of evidence.
+    """
+    events = events.sort_values("start", kind="stable")
+    again = events["start"] < events["stop"].cummax().shift()
+    return events["peak"][~again].to_numpy()
+
+
 class Pairs:
     """Measures the pairs one seed at a time, so that only its clips are in memory.
 
@@ -47,9 +57,9 @@ class Pairs:
         self._n = len(channels.names)
         self._batch = -(-_ROWS // self._n)
         self.seeds = {
-            int(row): self._draw(int(row), peaks.to_numpy())
-            for row, peaks in channels.events.groupby("channel")["peak"]
-            if len(peaks) >= params.min_events
+            int(row): self._draw(int(row), peaks)
+            for row, events in channels.events.groupby("channel")
+            if len(peaks := _distinct_peaks(events)) >= params.min_events
         }
         half = self._envelopes.half
         self.quiet = channels.quiet(params.n_background, half, self._rng(_QUIET))

@@ -40,6 +40,13 @@ class Params:
         above=0,
         at_most=1,
     )
+    gate: float | None = param(
+        0.05,
+        "Family-wise level at which some pair must pass that sign test, or else no "
+        "network has any edge. None keeps them, as the authors' code does.",
+        above=0,
+        at_most=1,
+    )
     random_state: int = param(0, "The seed of every random draw.", at_least=0)
 
     def __post_init__(self) -> None:
