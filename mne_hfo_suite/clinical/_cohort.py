@@ -145,7 +145,8 @@ def _classes(outcomes: Any, patients: pd.Index, notes: Notes) -> pd.Series:
 
 
 def _parsed(outcomes: pd.Series) -> pd.Series:
-    if outcomes.name == "ilae":
+    flags = pd.api.types.infer_dtype(outcomes.dropna()) == "boolean"
+    if "ilae" in str(outcomes.name).lower() and not flags:
         raise ValueError(
             "ILAE classes are not Engel classes. Give True for a good outcome, such as "
             "outcomes['ilae'] <= 2."

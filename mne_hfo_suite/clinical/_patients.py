@@ -14,6 +14,8 @@ from ..recording._matching import Pairs, match_channels
 Low: TypeAlias = bool | str | Iterable[str] | None
 Metrics: TypeAlias = str | Iterable[str] | None
 
+_USUALLY_LOW = ("clcd", "dispersion", "recruitment_time", "rank")
+
 
 @dataclass
 class Patient:
@@ -22,6 +24,7 @@ class Patient:
     name: Any
     values: pd.DataFrame
     low: tuple[str, ...]
+    directed: bool = True  # whether the caller or a result said which metrics are low
     labels: dict[str, Any] = field(default_factory=dict)  # as given, by zone
     zones: dict[str, np.ndarray] = field(default_factory=dict)
 
@@ -59,7 +62,7 @@ def read_patients(
         zones = {zone: _by_patient(zone, zones[zone], values) for zone in zones}
     patients = []
     for name, own in values.items() if cohort else [(None, values)]:
-        patient = Patient(name, pd.DataFrame(), ())
+        patient = Patient(name, pd.DataFrame(), (), low is not None or _is_result(own))
         try:
             patient.values, patient.low = _read(own, low, metrics)
             for zone, given in zones.items():
@@ -82,6 +85,22 @@ def low_metrics(patients: list[Patient]) -> tuple[str, ...]:
             "Fix its direction for all with low=."
         )
     return low
+
+
+def check_directions(patients: list[Patient], notes: Notes) -> None:
+    """Warn of a plain table whose names suggest that it is being read upside down."""
+    names = (name for p in patients if not p.directed for name in p.values)
+    if doubtful := [name for name in dict.fromkeys(names) if name in _USUALLY_LOW]:
+        notes.warn(
+            f"The highest values of {listing(doubtful)} rank first here, though the "
+            "lowest usually mark the onset zone: a plain table carries no direction. "
+            f"Give the result itself, or low={doubtful}; low=False keeps this order."
+        )
+
+
+def _is_result(values: Any) -> bool:
+    plain = isinstance(values, pd.Series | pd.DataFrame)
+    return not plain and hasattr(values, "metrics")
 
 
 def _as_tuple(names: Any) -> Any:
@@ -121,7 +140,7 @@ def _is_unknown(names: Any) -> bool:
 
 def _read(values: Any, low: Any, metrics: Any) -> tuple[pd.DataFrame, tuple[str, ...]]:
     own_low: tuple[str, ...] = ()
-    if not isinstance(values, pd.Series | pd.DataFrame) and hasattr(values, "metrics"):
+    if _is_result(values):
         values, own_low = values.metrics, tuple(getattr(values, "low", ()))
     table = _numbers(values)
     for name in (*(metrics or ()), *(low if isinstance(low, tuple) else ())):

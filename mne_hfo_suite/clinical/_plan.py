@@ -185,6 +185,7 @@ def _score_alike(patient: Patient, validation: OutcomeValidation, stated: bool) 
             f"got {list(patient.low)}."
         )
     patient.low = low
+    patient.directed |= "low" in validation.provenance.parameters
 
 
 def _top(patient: Patient, metric: str, weights: np.ndarray) -> pd.DataFrame:

@@ -19,7 +19,14 @@ from ..recording._matching import (
 )
 from ..results._clinical import own_provenance
 from ..results._resection import ResectionScores
-from ._patients import Low, Metrics, Patient, low_metrics, read_patients
+from ._patients import (
+    Low,
+    Metrics,
+    Patient,
+    check_directions,
+    low_metrics,
+    read_patients,
+)
 
 Ties: TypeAlias = Literal["order", "share"]
 
@@ -212,7 +219,8 @@ def soz_resected(patient: Patient) -> float:
 def caution(
     patients: list[Patient], percents: list[float], ties: str, notes: Notes
 ) -> None:
-    """Say where a score rests on no values, or on the order of the channels."""
+    """Say where a score rests on no values, on a guess, or on the channels' order."""
+    check_directions(patients, notes)
     empty, arbitrary = [], []
     for patient in patients:
         resected = patient.zones.get("resected")

@@ -11,7 +11,14 @@ from ..recording._matching import Pairs
 from ..results._clinical import own_provenance
 from ..results._separability import Separability
 from ._groups import auc, cohens_d, rank_sum, roc
-from ._patients import Low, Metrics, Patient, low_metrics, read_patients
+from ._patients import (
+    Low,
+    Metrics,
+    Patient,
+    check_directions,
+    low_metrics,
+    read_patients,
+)
 
 _FEWEST = 3  # channels on either side; the paper asks for more than two in the zone
 _STATISTICS = ("auc", "auc_folded", "difference", "cohens_d", "p_value")
@@ -87,6 +94,7 @@ def separability(
             if all(map(len, both))
         ]
         tables["roc"] = pd.concat(curves or [pd.DataFrame()], ignore_index=True)
+    check_directions(patients, notes)
     _caution(table, missing, notes)
     return Separability(
         low=lower,

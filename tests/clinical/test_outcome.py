@@ -312,3 +312,13 @@ def test_results_survive_saving(results, study, tmp_path):
         assert repr(mhs.read(tmp_path / f"{i}.h5")) == repr(result)
     plan = assess_plan(study.cohort["p1"], "A1-12", mhs.read(tmp_path / "5.h5"))
     assert plan.probability == results[6].probability
+
+
+def test_ilae_classes_are_refused_under_any_name_and_their_remedy_works():
+    features = pd.Series(np.arange(13.0))
+    ilae = pd.Series([1, 2, 3, 4] * 3 + [None], dtype="Int64", name="ILAE_score")
+    with pytest.raises(ValueError, match="not Engel classes"):
+        compare_outcomes(features, ilae)
+    with pytest.warns(RuntimeWarning, match="with no outcome: 12"):
+        comparison = compare_outcomes(features, ilae.rename("ilae") <= 2)
+    assert (comparison.n_good, comparison.n_poor) == (6, 6)

@@ -1,8 +1,10 @@
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
 
-from mne_hfo_suite.clinical import crep, resection_scores
+from mne_hfo_suite.clinical import assess_plan, crep, resection_scores, separability
 
 
 def descending(count):
@@ -98,3 +100,14 @@ def test_bad_input_names_its_cause():
         resection_scores(values, "A1").features(surgery="definitive")
     with pytest.raises(ValueError, match="Did you mean 'crep30'"):
         resection_scores(values, "A1").features("CReP30")
+
+
+def test_a_plain_table_of_a_low_metric_is_warned_of():
+    values = descending(10).rename("clcd")
+    lowest = list(values.index[-3:])
+    for function in (crep, resection_scores, separability, assess_plan):
+        with pytest.warns(RuntimeWarning, match=r"highest values of clcd.*low=\['clcd"):
+            function(values, lowest)
+        with warnings.catch_warnings(action="error"):
+            function(values, lowest, low=False)
+    assert crep(values, lowest, low=["clcd"]) == 1
