@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from importlib.metadata import entry_points
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -14,8 +15,8 @@ import pandas as pd
 from .._messages import listing, warn
 from ..anatomy import Zone
 from ..io._atomic import drafting, with_ending
-from ..plugin import list_methods
 from ..results import Result
+from ..results._detections import Recording
 from ._report_channels import Labels, add_networks, add_recruitment
 from ._report_clinical import add_lateralization, add_others, add_statistics
 from ._report_copies import Aliases
@@ -27,7 +28,7 @@ from ._report_rates import add_rates
 from ._report_sources import add_sources
 
 Results = Result | Sequence[Result]
-Recording = mne.io.BaseRaw | mne.BaseEpochs
+
 
 _SECTIONS = (
     "Patients",
@@ -89,8 +90,7 @@ def patient_report(
     report : mne.Report
         For `save_report`. More can be added to it first.
     """
-    given = results if isinstance(results, Mapping) else {"": results}
-    grouped = {str(label): _listed(own) for label, own in given.items()}
+    grouped = _grouped(results)
     sources = _recordings(recordings, list(grouped))
     for name, zone in (("resection", resection), ("soz", soz)):
         if not isinstance(zone, Zone | None):
@@ -110,7 +110,7 @@ def patient_report(
 
 
 def cohort_report(
-    results: Results,
+    results: Results | Mapping[str, Results],
     *,
     patients: pd.DataFrame | None = None,
     problems: Mapping[str, object] | None = None,
@@ -120,8 +120,9 @@ def cohort_report(
 
     Parameters
     ----------
-    results : result | list of results
-        From the functions of `mne_hfo_suite.clinical`.
+    results : result | list of results | dict
+        From the functions of `mne_hfo_suite.clinical`. A dict's keys tell results of
+        one class apart, such as ``"onset zone"`` and ``"resection"``.
     patients : pandas.DataFrame | None
         One row for each patient, shown as the overview. Columns of names, dates, files
         and free notes are left out. The measures of `SourceMap.compare` are taken to
@@ -144,7 +145,7 @@ def cohort_report(
     privacy = Privacy()
     aliases = Aliases(privacy)
     overview = patients is not None and without_identities(patients, privacy, aliases)
-    page, items = _begin({"": _listed(results)}, {}, problems, aliases, privacy)
+    page, items = _begin(_grouped(results), {}, problems, aliases, privacy)
     if overview:
         add_patients(page, *overview)
     return _end(page, items, Labels(None), title, resection=None, soz=None)
@@ -180,6 +181,11 @@ def save_report(
     finally:
         report.fname = before  # MNE would remember the draft
     return path
+
+
+def _grouped(results: Any) -> dict[str, list[Result]]:
+    given = results if isinstance(results, Mapping) else {"": results}
+    return {str(label): _listed(own) for label, own in given.items()}
 
 
 def _listed(results: Any) -> list[Result]:
@@ -233,7 +239,7 @@ def _begin(
             "problems must be a dict from what could not be done to the reason, got "
             f"{type(problems).__name__}."
         )
-    privacy.allow(list_methods()["name"])
+    privacy.allow(entry_points(group="mne_hfo_suite").names)
     for result in (result for own in grouped.values() for result in own):
         privacy.allow(
             [*getattr(result, "ch_names", ()), *getattr(result, "skipped", ())]
@@ -253,7 +259,7 @@ def _begin(
     page, items, seen = Page(privacy), [], Counter[tuple[type, str, str]]()
     for label, own in copies.items():
         for result in own:
-            item = Item(shown.get(label, ""), result, sources.get(label))
+            item = Item(shown.get(label, ""), result, sources.get(label), label)
             key = type(result), item.name, getattr(result, "name", "")
             seen[key] += 1
             if seen[key] > 1:

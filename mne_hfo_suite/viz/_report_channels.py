@@ -9,18 +9,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._messages import listing
 from ..recording._matching import match_channels
 from ..results import Network, Recruitment
 from ._matrices import plot_matrices
 from ._metric_map import plot_metric
 from ._network import plot_network
 from ._recruitment import plot_recruitment
-from ._report_html import aside, cell, counted, facts, folded, table, tag
+from ._report_html import aside, cell, counted, facts, first_few, folded, table, tag
 from ._report_page import Item, Page, by_method, of_type, tally
 
-MOST_DRAWN = 2  # recordings, for each method
-MOST_LISTED = 3  # recordings that get a line each among the findings
+MOST_LISTED = 3  # a method's results that each get a finding and pictures
+MOST_OPEN = 12  # rows; a longer table is folded
 _MOST_SEIZURES = 4  # in one picture
 _HEADINGS = {"soz": "SOZ", "resected": "resected"}
 
@@ -39,6 +38,7 @@ class Labels:
         given = pd.DataFrame() if labels is None else labels
         self.notes = list(given.attrs.get("notes", ()))
         self._flags = {}
+        self._matches: dict[tuple[str, ...], Any] = {}
         for name in _HEADINGS:
             if name in given and given[name].notna().any():
                 if not given[name].dropna().isin([True, False]).all():
@@ -80,7 +80,9 @@ class Labels:
         flags = self._flags[label].fillna(False).astype(bool)
         if not flags.any():
             return np.zeros(len(channels), bool), []
-        return match_channels(flags, channels)
+        if (key := (label, *channels)) not in self._matches:
+            self._matches[key] = match_channels(flags, channels)
+        return self._matches[key]
 
 
 def positions_of(item: Item) -> tuple[Any, str]:
@@ -91,16 +93,16 @@ def positions_of(item: Item) -> tuple[Any, str]:
     used = {end for ends in item.result._contacts.values() for end in ends}
     places = [ch["loc"][:3] for ch in info["chs"] if ch["ch_name"] in used]
     if np.nan_to_num(places).any():
-        return info, "The contacts are at their positions."
+        return info, "The contacts are arranged by their positions."
     return None, "A schematic: the recording has no positions."
 
 
 def drawn(page: Page, group: list[Item], which: str = "the first") -> list[Item]:
-    """Give the first few of a method's results, and say that the rest are not drawn."""
-    if len(group) > MOST_DRAWN + 1:
-        page.add(aside(f"Of {len(group)} results, {which} {MOST_DRAWN} are drawn."))
-        return group[:MOST_DRAWN]
-    return group
+    """Give the results to draw: all of a few, or the first of many, and say so."""
+    if len(group) <= MOST_LISTED:
+        return group
+    page.add(aside(f"Of {len(group)} results, only {which} is drawn in full."))
+    return group[:1]
 
 
 def subheading(page: Page, item: Item) -> None:
@@ -142,8 +144,8 @@ def _leaders(network: Network, labels: Labels) -> tuple[str, list[str], str]:
     values, names = order.iloc[:, 0].dropna(), labels.named(network.ch_names)
     if values.nunique() < 2:
         return what, [], f"no channel stands out in {order.columns[0]}."
-    top = values[values != values.iloc[-1]][:3]
-    text = listing(f"{names[name]} ({cell(value)})" for name, value in top.items())
+    top = values[values != values.iloc[-1]]
+    text = first_few([f"{names[k]} ({cell(v)})" for k, v in top.items()], list(top), 3)
     first = [names[name] for name in values.index[values == values.iloc[0]]]
     return what, first, f"{what} on {text}."
 
@@ -164,9 +166,8 @@ def _summarise(
         if first
         else f"No channel stands out in any of {len(group)} recordings.",
     )
-    page.add(
-        facts([(item.label, text) for item, text in zip(group, texts, strict=True)])
-    )
+    rows = facts([(item.label, text) for item, text in zip(group, texts, strict=True)])
+    page.add(folded("Every recording", rows) if len(group) > MOST_OPEN else rows)
 
 
 def _add_network(page: Page, item: Item, labels: Labels) -> None:
@@ -219,12 +220,13 @@ def _earliest(sz: Recruitment, labels: Labels) -> tuple[str, list[str], str]:
     times, names = order["recruitment_time"].dropna(), labels.named(sz.ch_names)
     if times.empty:
         return "first recruited", [], "no channel is recruited."
-    first = listing((f"{names[k]} ({t:+.1f} s)" for k, t in times[:5].items()), 5)
+    ranks = order["rank"][times.index]
+    texts = [f"{names[k]} ({time:+.1f} s)" for k, time in times.items()]
+    first = first_few(texts, list(ranks), 5)
     text = (
         f"{len(times)} of {len(order)} channels are recruited in "
         f"{counted(sz.n_seizures, 'seizure')}; first {first}."
     )
-    ranks = order["rank"][times.index]
     return (
         "first recruited",
         [names[k] for k in ranks.index[ranks == ranks.min()]],

@@ -28,26 +28,30 @@ from ..results import (
 )
 from ..results._outcome import DISTANCES
 from ._lateralization import plot_lateralization
-from ._report_channels import MOST_DRAWN, MOST_LISTED, labelled
+from ._report_channels import MOST_LISTED, MOST_OPEN, labelled
 from ._report_html import Html, aside, cell, counted, facts, folded, table, tag
 from ._report_page import Item, Page, of_type, tally
+from ._report_sources import distances
 
 _MOST_LINES = 4  # of one result among the findings
-_MOST_SHARES = 30  # rows in the picture of lateralization
+_MOST_DRAWN = 2  # of many results of one class
+_MOST_SHARES = 12  # rows in the picture of lateralization
 
 
 def add_lateralization(page: Page, items: list[Item]) -> None:
     """Show every verdict on the side, and warn if they contradict one another."""
     page.section("Lateralization")
-    if not (items := of_type(items, Lateralization)):
+    # Those about the patient as a whole come first.
+    items = sorted(of_type(items, Lateralization), key=lambda item: bool(item.key))
+    if not items:
         return
     with page.attempt("The summary of lateralization"):
         lines = []
         for measure in dict.fromkeys(item.result.measure for item in items):
             own = [item for item in items if item.result.measure == measure]
-            if len(own) > MOST_LISTED and (whole := [i for i in own if not i.label]):
+            if len(own) > MOST_LISTED and (whole := [i for i in own if not i.key]):
                 lines += [labelled(item, _verdict(item.result)) for item in whole]
-                own = [item for item in own if item.label]
+                own = [item for item in own if item.key]
             if len(own) > MOST_LISTED:
                 verdicts = tally((item.result.verdict for item in own), len(own))
                 lines.append(f"By {measure}, in single recordings: {verdicts}.")
@@ -68,9 +72,12 @@ def add_lateralization(page: Page, items: list[Item]) -> None:
         f"data cannot tell, not that both sides are involved.{some}",
         partial(plot_lateralization, dict(list(shown.items())[:_MOST_SHARES])),
     )
-    for name, result in shown.items():
-        with page.attempt(f"The numbers of {name}"):
-            page.add(folded(f"{name}: {result.verdict}", facts(page.summary(result))))
+    with page.attempt("The numbers of lateralization"):
+        each = [
+            folded(f"{name}: {result.verdict}", facts(page.summary(result)))
+            for name, result in shown.items()
+        ]
+        page.add(*([folded("Every result", *each)] if len(each) > MOST_OPEN else each))
 
 
 def _p(value: float) -> str:
@@ -98,7 +105,8 @@ def _separability(result: Separability) -> list[str]:
         else:
             text = (
                 f"AUC {row['auc']:.2f} ({_p(row['p_value'])}), for "
-                f"{row['n_inside']:.0f} channels in the zone against {row['n_outside']:.0f}"
+                f"{row['n_inside']:.0f} channels in the zone against "
+                f"{row['n_outside']:.0f}"
             )
         lines.append(f"{metric}: {text}.")
     return lines
@@ -127,8 +135,10 @@ def _outcomes(result: Any) -> str:
 
 def _comparison(result: OutcomeComparison) -> list[str]:
     differ = "differ" if result.p_value < 0.05 else "are not shown to differ"
-    features = listing(result.features.columns)
-    return [f"{_outcomes(result)} {differ} in {features} ({_p(result.p_value)})."]
+    features = listing(result.features.columns) + " together" * (
+        result.features.shape[1] > 1
+    )
+    return [f"{_outcomes(result)} {differ} over {features} ({_p(result.p_value)})."]
 
 
 def _validation(result: OutcomeValidation) -> list[str]:
@@ -143,19 +153,23 @@ def _regression(result: OutcomeRegression) -> list[str]:
     return [
         f"{name}: odds ratio of a poor outcome {cell(row['odds_ratio'])} for a rise of "
         f"{cell(row['per'])} ({_p(row['p_value'])})."
-        for name, row in _distances(result.to_data_frame()).iterrows()
+        for name, row in _in_millimetres(result).iterrows()
     ]
 
 
-def _distances(rows: pd.DataFrame) -> pd.DataFrame:
-    """Turn the rows that are about distances into millimetres."""
-    far = rows.index.isin(DISTANCES)
-    if far.any():
-        rows = rows.copy()
-        for name in {"per", "mean_good", "mean_poor", "difference"} & set(rows):
-            rows[name] = rows[name] * (1 + 999 * far)
-        rows = rows.rename(index={n: f"{n.replace('_', ' ')} (mm)" for n in DISTANCES})
-    return rows
+def _in_millimetres(result: Any) -> pd.DataFrame:
+    """Give a result's table, with the rows that are about distances in millimetres."""
+    rows = result._shown().copy()
+    if not isinstance(result, OutcomeComparison | OutcomeRegression):
+        return rows
+    names = (
+        DISTANCES
+        if isinstance(result, OutcomeRegression)
+        else distances(result.features)
+    )
+    for column in {"per", "mean_good", "mean_poor"} & set(rows):
+        rows[column] = rows[column].mask(rows.index.isin(names), 1e3 * rows[column])
+    return rows.rename(index={name: f"{name.replace('_', ' ')} (mm)" for name in names})
 
 
 # For each class: its section, its heading, its findings, and how to read it.
@@ -208,15 +222,15 @@ def add_statistics(page: Page, items: list[Item]) -> None:
     for kind, (section, heading, findings, reading) in _STATISTICS.items():
         page.section(section)
         # Those about the patient as a whole come first.
-        own = sorted(of_type(items, kind), key=lambda item: bool(item.label))
+        own = sorted(of_type(items, kind), key=lambda item: bool(item.key))
         many, lines = len(own) > MOST_LISTED + 1, []
         for number, item in enumerate(own):
             name = ", ".join(filter(None, [heading, item.label]))
             with page.attempt(name):
-                if many and number >= MOST_DRAWN:
+                if many and number >= _MOST_DRAWN:
                     page.add(folded(name, *_numbers(page, item.result)))
                     continue
-                page.add(tag("h3", name))
+                page.add(*[tag("h3", name)] * (name != section))
                 said = [page.privacy.text(line) for line in findings(item.result)]
                 rest = [f"{len(said) - _MOST_LINES} more are under {section}."]
                 said = (
@@ -226,12 +240,12 @@ def add_statistics(page: Page, items: list[Item]) -> None:
                 page.picture(f"The picture of {name}", reading, item.result.plot)
                 page.add(*_numbers(page, item.result))
         if lines:
-            rest = [f"{len(own) - MOST_DRAWN} more results are under {section}."]
+            rest = [f"{len(own) - _MOST_DRAWN} more results are under {section}."]
             page.finding(heading, *lines, *rest * many)
 
 
 def _numbers(page: Page, result: Any) -> list[Html]:
-    parts = [facts(page.summary(result)), table(_distances(result._shown()))]
+    parts = [facts(page.summary(result)), table(_in_millimetres(result))]
     rows = result.to_data_frame()
     if "patient" in rows or isinstance(result, OutcomeValidation):
         parts.append(folded("Every patient", table(rows)))
@@ -259,12 +273,12 @@ def add_others(page: Page, items: list[Item]) -> None:
         with page.attempt(name):
             rows = page.summary(item.result).items()
             page.add(facts([(page.privacy.text(k), text) for k, text in rows]))
-        if hasattr(item.result, "plot") and seen.count(kind) <= MOST_DRAWN:
+        if hasattr(item.result, "plot") and seen.count(kind) <= _MOST_DRAWN:
             page.picture(f"The picture of {name}", "", partial(_foreign, page, item))
 
 
 def _add_agreements(page: Page, items: list[Item]) -> None:
-    rows = [{"events of": item.name} | page.summary(item.result) for item in items]
+    rows = [{"what": item.name} | page.summary(item.result) for item in items]
     page.add(tag("h3", "Agreement with marks"), table(pd.DataFrame(rows)))
     page.add(
         aside(
@@ -273,14 +287,14 @@ def _add_agreements(page: Page, items: list[Item]) -> None:
         )
     )
     lines = [
-        "{events of}: precision {precision}, recall {recall}.".format(**r) for r in rows
+        "{what}: precision {precision}, recall {recall}.".format(**r) for r in rows
     ]
     many = [f"{len(rows)} comparisons are under Other results."]
     page.finding("Agreement with marks", *(many if len(rows) > MOST_LISTED else lines))
 
 
 def _foreign(page: Page, item: Item) -> Figure:
-    """Draw a picture whose text we do not know, and refuse it if that tells too much."""
+    """Draw a picture whose text is not ours; refuse it if that tells too much."""
     figure = item.result.plot()
     if not isinstance(figure, Figure):
         raise TypeError("its plot() gives no Matplotlib figure.")

@@ -67,7 +67,7 @@ class Aliases:
         if not (isinstance(name, str) and (found := _NAMED_TYPE.fullmatch(name))):
             return name
         self._privacy.hide(found[1])
-        return self.give(name, "given type")
+        return self.give(name, f"{name.split()[0]} type")
 
     def _events(self, events: Detections) -> Detections:
         """Rename the kinds and the artifacts that a reviewer typed."""

@@ -18,12 +18,23 @@ POLICY = (
     "img-src data: blob:; font-src data:; style-src 'unsafe-inline'; "
     "script-src 'unsafe-inline'\">\n"
 )
+# The findings and warnings cannot be filtered away. With nothing left to show, the
+# table of contents of MNE's template would also raise an error.
+SCRIPT = """
+addEventListener("DOMContentLoaded", () => {
+  for (const tag of ["findings", "warnings"]) {
+    document.querySelector(`label[data-mne-tag="${tag}"]`)?.parentNode.remove();
+    for (const each of document.querySelectorAll(`[data-mne-tags~="${tag}"]`))
+      each.removeAttribute("data-mne-tags");
+  }
+});
+"""
 STYLE = """
 .hfo { max-width: 72rem; color: #212b33; overflow-wrap: break-word; }
 .hfo h3 { font-size: 1.15rem; margin: 1.8rem 0 .6rem; padding-bottom: .25rem;
   border-bottom: 1px solid #dde2e6; }
 .hfo h3:first-child { margin-top: .3rem; }
-.hfo h4 { font-size: 1rem; margin: 1.2rem 0 .4rem; }
+.hfo h4 { font-size: 1rem; font-weight: 600; margin: 1.2rem 0 .4rem; }
 .hfo .scroll { overflow-x: auto; margin: .4rem 0 1rem; }
 .hfo table { font-size: .9rem; font-variant-numeric: tabular-nums; }
 .hfo th, .hfo td { padding: .25rem 1.1rem .25rem 0; vertical-align: top;
@@ -37,7 +48,8 @@ STYLE = """
 .hfo .findings th, .hfo .findings td { padding-block: .45rem; }
 .hfo .notice, .hfo .warning { padding: .6rem .9rem; border-left: 4px solid #607d8b;
   background: #f1f4f6; margin-bottom: .6rem; }
-.hfo .warning { border-color: #d98400; background: #fff7e6; }
+.hfo .warning { border-color: #d98400; background: #fff7e6; padding-block: .3rem;
+  margin-bottom: .35rem; }
 .hfo .aside, .hfo figcaption { color: #56616a; font-size: .875rem; }
 .hfo figure { margin: 1rem 0 1.5rem; }
 .hfo img { max-width: 100%; height: auto; }
@@ -131,6 +143,12 @@ def cell(value: object) -> str:
         number = float(value)
         return f"{number:,.0f}" if 999 < abs(number) < 1e9 else f"{number:.3g}"
     return str(value)
+
+
+def first_few(texts: Sequence[str], values: Sequence[float], most: int) -> str:
+    """List the first of a ranking, and own up to those that tie with the last."""
+    ties = sum(value == values[most - 1] for value in values[most:])
+    return ", ".join(texts[:most]) + f" and {ties} more that tie" * bool(ties)
 
 
 def counted(count: int, noun: str) -> str:

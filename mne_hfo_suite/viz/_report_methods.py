@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from .._messages import listing
-from ..results import Agreement, Analysis, Study
-from ._report_html import aside, facts, folded, join, tag
+from ..results import Study
+from ._report_html import Html, aside, facts, folded, join, tag
 from ._report_page import Item, Page, of_type
 from ._report_privacy import WITHHELD, Privacy
 
@@ -28,9 +28,10 @@ _DONE = {
 # Options whose text is, or may be, that of annotations.
 _FROM_ANNOTATIONS = re.compile(
     r"(.*_)?(kinds?|onsets?|annotations?|descriptions?|spike_types|choice|subject"
-    r"|patient)"
+    r"|patient|seizures|spikes)"
 )
 _OURS = re.compile(r"auto|a mask|(fast_)?ripple|[pnr]?spike|[pn]hfo|[\d.]+")
+_LONG = 80  # characters; a longer value is folded
 _OF_THE_PAGE = ("kind", "method", "package", "version", "citation", "software")
 
 
@@ -52,7 +53,8 @@ def add_methods(page: Page, items: list[Item]) -> None:
             aside(
                 "Parameters are as the software takes them: seconds, hertz, volts and "
                 "metres. Pictures and tables elsewhere are in microvolts and "
-                "millimetres. Names, files, dates and the text of annotations are withheld."
+                "millimetres. Names, files, dates and the text of annotations are "
+                "withheld."
             )
         )
     for (_, method, package, version, citation), group in groups.items():
@@ -65,15 +67,16 @@ def add_methods(page: Page, items: list[Item]) -> None:
 
 
 def _paragraph(privacy: Privacy, groups: Mapping[tuple[str, ...], list[Item]]) -> str:
-    uses, software = defaultdict(list), {}
+    uses, software = defaultdict(list), dict[str, None]()
     for (kind, method, package, version, citation), group in groups.items():
         found = _values(privacy, group)
         shared = [
             f"{name} {next(iter(found[name]))}{unit}"
             for name, unit in (("band", " Hz"), ("reference", ""))
-            if len(found.get(name, ())) == 1 and "none" not in found[name]
+            if _shared(found.get(name, {}), group) and "none" not in found[name]
         ]
-        within = "; ".join(filter(None, [citation, *shared]))
+        cited = re.sub(r"\((\d{4})\)", r"\1", citation)
+        within = "; ".join(filter(None, [cited, *shared]))
         uses[_DONE.get(kind, "Further results came from")].append(
             method + f" ({within})" * bool(within)
         )
@@ -123,44 +126,52 @@ def _values(privacy: Privacy, group: list[Item]) -> dict[str, dict[str, list[str
     return found
 
 
-def _parameters(privacy: Privacy, group: list[Item]) -> str:
+def _shared(values: Mapping[str, list[str]], group: list[Item]) -> bool:
+    """Tell whether an option has one value, in every recording."""
+    return [set(each) for each in values.values()] == [{item.label for item in group}]
+
+
+def _parameters(privacy: Privacy, group: list[Item]) -> Html:
     """List the values that all results share, and then those that differ."""
-    # An Agreement or an Analysis repeats the provenance of what it was made from.
-    count = len(group) - len(of_type(group, Agreement | Analysis))
-    same, different = [], []
+    same: list[str] = []
+    long, different = [], []
     for name, values in _values(privacy, group).items():
-        if len(values) == 1 and len(next(iter(values.values()))) >= count:
-            same.append(join([tag("strong", name), f" {next(iter(values))}; "]))
-            continue
-        lines = [
-            tag("div", value, f" ({where})" * bool(where))
-            for value, labels in values.items()
-            for where in [listing(dict.fromkeys(filter(None, labels)), 100)]
-        ]
-        many = len(lines) > 4
-        different.append(
-            (name, folded(f"{len(lines)} values", *lines) if many else join(lines))
-        )
-    parts = [tag("p", *same)] * bool(same) + [facts(different)] * bool(different)
+        if not _shared(values, group):
+            lines = [
+                tag("div", value, f" ({where})" * bool(where))
+                for value, labels in values.items()
+                for where in [listing(dict.fromkeys(filter(None, labels)), 100)]
+            ]
+            said = join(lines)
+            short = len(lines) <= 4 and len(said) < 4 * _LONG
+            different.append((name, said if short else folded("by recording", said)))
+        elif len(value := next(iter(values))) > _LONG:
+            long.append(folded(name, value))
+        else:
+            same += ["; " * bool(same), tag("strong", name), f" {value}"]
+    parts = [tag("p", *same)] * bool(same) + long + [facts(different)] * bool(different)
     return join(parts or [aside("It has no parameters.")])
 
 
 def _written(privacy: Privacy, name: str, value: Any) -> str:
     if isinstance(value, Mapping):
-        pairs = (
-            f"{privacy.text(k)}: {_written(privacy, str(k), v)}"
-            for k, v in value.items()
-        )
-        return (
-            WITHHELD
-            if _FROM_ANNOTATIONS.fullmatch(name)
-            else listing(pairs, 400) or "none"
-        )
+        if _FROM_ANNOTATIONS.fullmatch(name) and "citation" not in value:
+            return WITHHELD
+        # Another result's provenance, as of the events that a network is made from.
+        left_out = {"kind", "citation", "software"} if "citation" in value else ()
+        pairs = [
+            f"{privacy.text(key)}: {_written(privacy, str(key), each)}"
+            for key, each in value.items()
+            if key not in left_out
+        ]
+        return f"({listing(pairs, 400)})" if pairs else "none"
     if isinstance(value, list | tuple | np.ndarray) and np.iterable(value):
         words = [_written(privacy, name, each) for each in value]
         if name.endswith("band") and len(words) == 2:
             return " to ".join(words)
-        return f"({listing(words, 400)})" if words else "none"
+        if len(words) < 2:
+            return words[0] if words else "none"
+        return f"({listing(words, 400)})"
     if value is None or isinstance(value, bool | np.bool_):
         return "none" if value is None else "yes" if value else "no"
     if isinstance(value, Real):

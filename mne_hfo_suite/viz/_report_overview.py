@@ -10,14 +10,13 @@ import pandas as pd
 
 from .._messages import listing
 from ..results import Detections, Network, Recruitment, SourceMap, Study
-from ._report_channels import Labels
+from ._report_channels import MOST_OPEN, Labels
 from ._report_copies import Aliases
 from ._report_html import aside, cell, counted, facts, folded, table, tag
 from ._report_page import Item, Page, of_type
 from ._report_privacy import Privacy
-from ._report_sources import in_shown_units
+from ._report_sources import distances, in_shown_units
 
-_MOST_OPEN = 12  # rows; a longer table is folded
 _NAMES = re.compile(
     r"(patient|subject|participant|first|last|middle|given|family|full|sur|fore)?"
     r"names?|initials|mrn|hisid|hospital(id|number)|medicalrecord.*|nhs.*|ssn"
@@ -36,7 +35,7 @@ def add_analysed(page: Page, items: list[Item], labels: Labels) -> None:
         return
     with page.attempt("The list of what was analysed"):
         rows = pd.DataFrame(map(_row, items))
-        recordings = len({item.label.partition("result ")[0].strip() for item in items})
+        recordings = len({item.key for item in items} - {""}) or 1
         least, most = rows["channels"].min(), rows["channels"].max()
         page.finding(
             "Analysed",
@@ -47,7 +46,7 @@ def add_analysed(page: Page, items: list[Item], labels: Labels) -> None:
         shown = table(rows if rows["recording"].any() else rows.iloc[:, 1:])
         page.add(
             folded(f"All {len(rows)} analyses", shown)
-            if len(rows) > _MOST_OPEN
+            if len(rows) > MOST_OPEN
             else shown
         )
     with page.attempt("The list of skipped channels"):
@@ -72,6 +71,8 @@ def _row(item: Item) -> dict[str, object]:
         time = f"{counted(result.n_seizures, 'seizure')}, {span}"
     elif isinstance(result, Network) and "minutes" in result.statistics:
         time = f"{cell(result.statistics['minutes'])} min"
+    elif isinstance(result, Network) and "minutes" in result.metrics:
+        time = f"{cell(result.metrics['minutes'].max())} min"
     band = result.provenance.get("parameters", {}).get("band")
     return {
         "recording": item.label,
@@ -164,7 +165,7 @@ def add_patients(page: Page, patients: pd.DataFrame, left_out: list[str]) -> Non
     page.section("Patients")
     with page.attempt("The table of patients"):
         page.finding("Cohort", f"{counted(len(patients), 'patient')}.")
-        shown = table(in_shown_units(patients, distances_only=True))
+        shown = table(in_shown_units(patients, distances(patients)))
         long = len(patients) > 40
         page.add(folded(f"All {len(patients)} patients", shown) if long else shown)
     if left_out:

@@ -15,8 +15,10 @@ import mne
 from matplotlib.figure import Figure
 
 from .._messages import listing, warn
+from ..results import Agreement, Lateralization
 from ._report_html import (
     POLICY,
+    SCRIPT,
     STYLE,
     Html,
     aside,
@@ -42,6 +44,7 @@ class Item(NamedTuple):
     label: str
     result: Any
     recording: Any = None
+    key: str = ""  # the label as it was given, which is never shown
 
     @property
     def name(self) -> str:
@@ -54,7 +57,12 @@ class Item(NamedTuple):
         about = self.result.provenance
         reference = about.get("parameters", {}).get("reference")
         known = reference in ("bipolar", "average", "shaft")
-        return str(about.get("method", "unnamed")) + f" ({reference})" * known
+        method = str(about.get("method", "unnamed"))
+        if isinstance(self.result, Lateralization):
+            return f"side by {self.result.measure}"
+        if isinstance(self.result, Agreement):
+            return f"agreement of {method}"
+        return method + f" ({reference})" * (known and about.get("kind") != "inverse")
 
 
 def of_type(items: Iterable[Item], kind: Any) -> list[Item]:
@@ -62,11 +70,11 @@ def of_type(items: Iterable[Item], kind: Any) -> list[Item]:
     return [item for item in items if isinstance(item.result, kind)]
 
 
-def by_method(items: Iterable[Item]) -> dict[str, list[Item]]:
-    """Group items by their method, in the order given."""
-    groups = defaultdict(list)
+def by_method(items: list[Item]) -> dict[str, list[Item]]:
+    """Group items by their method; those of the whole patient stand apart."""
+    groups, mixed = defaultdict(list), any(item.key for item in items)
     for item in items:
-        groups[item.method].append(item)
+        groups[item.method + ", whole patient" * (mixed and not item.key)].append(item)
     return groups
 
 
@@ -113,9 +121,14 @@ class Page:
             warn(f"{what} is left out of the report: {error!r}")
 
     def picture(
-        self, what: str, caption: str, draw: Callable[[], Figure | bytes]
+        self,
+        what: str,
+        caption: str,
+        draw: Callable[[], Figure | bytes],
+        *,
+        under: str = "",
     ) -> None:
-        """Add a figure or a PNG. What it warns of goes into its caption."""
+        """Add a figure or a PNG, maybe folded. Its warnings go into its caption."""
         with self.attempt(what):
             with _drawing() as heard:
                 drawn = draw()
@@ -125,13 +138,15 @@ class Page:
                 for each in heard
                 if each.category is RuntimeWarning and "numpy" not in each.filename
             )
-            self.add(image(png, what, " ".join([caption, *said])))
+            shown = image(png, what, " ".join([caption, *said]))
+            self.add(folded(under, shown) if under else shown)
 
     def finish(self, title: str, order: Sequence[str]) -> mne.Report:
         """Put the findings and the warnings first, and then the sections."""
         report = mne.Report(title=title, verbose=False)
         report.include = POLICY + report.include
         report.add_custom_css(STYLE)
+        report.add_custom_js(SCRIPT)
         sections = {"Findings": self._front(), "Warnings": self._cautions()}
         sections |= {name: self._sections.get(name, []) for name in order}
         for name, parts in sections.items():
@@ -178,7 +193,7 @@ class Page:
 
 
 def tally(names: Iterable[str], among: int, most: int = 4) -> str:
-    """Say how often each name came up, the commonest first."""
+    """Say how often each name came up, the commonest first. Ties count for each."""
     names = list(names)
     order = sorted(dict.fromkeys(names), key=names.count, reverse=True)
     return listing(

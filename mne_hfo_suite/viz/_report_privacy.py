@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -16,15 +17,18 @@ WITHHELD = "[withheld]"
 
 # Words that annotations and file names share with our messages. They name nobody.
 _COMMON = frozenset(
-    """a acq after all an and annotation annotations anonymous are artefact artifact at
-    average bad bads baseline before bipolar boundary break by cannot channel channels
-    could data did edge eeg ecog end epo epoch epochs error event events failed fast
-    file first for from gap has hfo high ictal ieeg if in interictal is it last left low
-    mark marked marks muscle name names new nhfo no noise none not nothing nspike of off
-    offset on onset open or patient phfo pspike raw read recording resected right ripple
-    ripples rspike seeg segment seizure seizures shaft signal skip sleep soz spike
-    spikes start stop sz table test the there these they this time to unknown was with
-    x""".split()
+    re.findall(
+        r"\w+",
+        """acq after all an and annotation annotations anonymous are artefact artifact
+        at average bad bads baseline before bipolar boundary break by cannot channel
+        channels could data did edge eeg ecog end epo epoch epochs error event events
+        failed fast file first for from gap has hfo high ictal ieeg if in interictal is
+        it last left low mark marked marks muscle name names new nhfo no noise none not
+        nothing nspike of off offset on onset open or patient phfo pspike raw read
+        recording resected right ripple ripples rspike seeg segment seizure seizures
+        shaft signal skip sleep soz spike spikes start stop sz table test the there
+        these they this time to unknown was with a""",
+    )
 )
 _BIDS = r"sub-[A-Za-z0-9+]+(?:_[a-z]+-[A-Za-z0-9+]+)*(?:_[a-z]+)?"
 _ENDING = (
@@ -45,7 +49,8 @@ _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]{0,6}\.?"
 _DATE = re.compile(
     r"(?<![\d.])(?:(?:19|20)\d\d([-/._]?)(?:0[1-9]|1[0-2])\1(?:0[1-9]|[12]\d|3[01])"
     r"(?:[T_]?\d{4,6})?|(?:19|20)\d\d([-/.])\d\d?\2\d\d?"
-    r"|\d\d?([/.])\d\d?\3(?:19|20)?\d\d|\d\d?([-_])\d\d?\4(?:19|20)\d\d"
+    r"|(?<!\d/)\d\d?([/.])\d\d?\3(?:19|20)?\d\d(?![/.]\d|%)"
+    r"|\d\d?([-_])\d\d?\4(?:19|20)\d\d"
     rf"|\d\d?(?:st|nd|rd|th|\.)?[- ]?{_MONTH}[-, ]*(?:19|20)?\d\d"
     rf"|\b{_MONTH} (?:\d\d?(?:st|nd|rd|th)?,? )?(?:19|20)\d\d)(?!\d)"
     r"(?:[T ]\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d:?\d\d)?)?"
@@ -104,6 +109,10 @@ class Privacy:
         person = inst.info["subject_info"] or {}
         for key in ("first_name", "middle_name", "last_name", "his_id"):
             self.hide_name(person.get(key))
+        names = [person.get(key) or "" for key in ("first_name", "last_name")]
+        for order in (names, names[::-1]):  # a name may also be a word, as Mark is
+            for between in (" ", ", ", "_"):
+                self.hide(between.join(filter(None, order)))
         for key in ("experimenter", "description"):
             self.hide(inst.info[key])
         files = getattr(inst, "filenames", None) or [getattr(inst, "filename", None)]
@@ -160,9 +169,15 @@ class Privacy:
             # A short name is part of many words, unless capitals set it off.
             if len(word) < 5 or word not in self._secrets:
                 form = rf"(?:(?<![^\W\d_])|(?-i:(?=[A-Z]))){form}(?-i:(?![a-z]))"
-            instead = found[word].replace("\\", r"\\")
-            text = re.sub(form, instead, text, flags=re.I)
+            text = re.sub(form, partial(self._hidden, found[word]), text, flags=re.I)
         return text
+
+    def _hidden(self, instead: str, found: re.Match[str]) -> str:
+        """Replace a secret, unless it is part of a channel's name, as initials are."""
+        before, after = found.string[: found.start()], found.string[found.end() :]
+        left = re.split(r"[\s(]", before)[-1]
+        whole = left + found[0] + re.split(r"[\s,;:).]", after)[0]
+        return found[0] if whole.lower() in self._harmless else instead
 
 
 def _without_files(text: str) -> str:

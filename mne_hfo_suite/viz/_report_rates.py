@@ -10,7 +10,6 @@ import pandas as pd
 from matplotlib import colormaps
 from matplotlib.figure import Figure
 
-from .._messages import listing
 from ..results import Detections, Study
 from ._channels import GAP_COLOUR, SOZ_INK, by_shaft, kind_label, plain
 from ._events import plot_events
@@ -25,7 +24,7 @@ from ._report_channels import (
     positions_of,
     subheading,
 )
-from ._report_html import aside, cell, counted, folded, table, tag
+from ._report_html import aside, cell, counted, first_few, folded, table, tag
 from ._report_page import Item, Page, by_method, of_type, tally
 
 _MOST_ROWS = 40  # channels in the picture of many recordings
@@ -47,7 +46,7 @@ def add_rates(page: Page, items: list[Item], labels: Labels) -> None:
             _add_overview(page, method, group, labels)
             if len(group) > MOST_LISTED:
                 group = sorted(group, key=lambda i: -i.result.rates()["count"].sum())
-        chosen = drawn(page, group, "those with the most events: the top")
+        chosen = drawn(page, group, "the one with the most events")
         for item in chosen:
             subheading(page, item)
             with page.attempt(f"The rates of {item.name}"):
@@ -76,7 +75,8 @@ def _add_overview(page: Page, method: str, group: list[Item], labels: Labels) ->
     bands = {str(i.result.provenance.get("parameters", {}).get("band")) for i in group}
     if len(bands) > 1:
         page.warning(
-            "The band differs between these results, so their rates cannot be compared.",
+            "The band differs between these results, so their rates cannot be "
+            "compared.",
             method,
         )
     names = [labels.named(item.result.ch_names) for item in group]
@@ -89,8 +89,9 @@ def _add_overview(page: Page, method: str, group: list[Item], labels: Labels) ->
         ]
         first = []
         for item, rates, named in own:
-            count, top = int(rates["count"].sum()), _busiest(rates, 3)["rate"]
-            highest = listing(f"{named[k]} ({cell(r)}/min)" for k, r in top.items())
+            count, top = int(rates["count"].sum()), _busiest(rates, len(rates))["rate"]
+            texts = [f"{named[k]} ({cell(rate)}/min)" for k, rate in top.items()]
+            highest = first_few(texts, list(top), 3)
             first += [named[k] for k in rates.index[rates["rate"] == top.max()]]
             rows.append((item.label, _noun(kind), count, highest or None))
             if len(group) <= MOST_LISTED:
@@ -99,7 +100,9 @@ def _add_overview(page: Page, method: str, group: list[Item], labels: Labels) ->
         if len(group) > MOST_LISTED:
             count = sum(int(rates["count"].sum()) for _, rates, _ in own)
             most = f"; the highest rate is on {tally(first, len(own))}" * bool(count)
-            total = f"{counted(count, _noun(kind))} in {counted(len(own), 'recording')}"
+            apart = len({item.key for item, *_ in own}) == len(own)
+            among = counted(len(own), "recording" if apart else "result")
+            total = f"{counted(count, _noun(kind))} in {among}"
             lines.append(f"{total}{most}.")
             if count and len(lines) <= _MOST_KINDS:
                 page.picture(
@@ -122,7 +125,8 @@ def _plot_recordings(
     order = (
         name for item, _ in own for shaft in by_shaft(item.result) for name in shaft
     )
-    busiest = set(rates.mean(axis=1).nlargest(_MOST_ROWS).index)
+    mean = rates.mean(axis=1)
+    busiest = set(mean[mean > 0].nlargest(_MOST_ROWS).index)
     names = [name for name in dict.fromkeys(order) if name in busiest]
     soz = labels.of(list(rates.index)).get("soz", {})
     size = (4.5 + 0.18 * len(names), 1.8 + 0.2 * len(own))
@@ -172,8 +176,9 @@ def _add_recording(page: Page, item: Item, labels: Labels, *, closely: bool) -> 
             )
         page.picture(
             f"The time course of {item.name}",
-            "Events over time. Many channels at one moment suggest an artifact.",
+            "Each channel's events, under their mean rate.",
             partial(plot_raster, events, soz=soz),
+            under="Events over time",
         )
     columns = {f"{_noun(k)}s per minute": events.rates(k)["rate"] for k in events.kinds}
     rows = rates.assign(**columns).sort_values("rate", ascending=False, kind="stable")
@@ -206,9 +211,9 @@ def _add_samples(page: Page, item: Item) -> None:
 
     page.picture(
         f"The sample events of {item.name}",
-        "Taken at even steps through the events of each kind's three busiest channels, "
-        "not picked for their looks. From the top: the signal, the filtered signal, and "
-        "power over the background, where an oscillation is an island and a sharp "
-        "transient a column.",
+        "Taken at even steps through the events of each kind's three busiest "
+        "channels, not picked for their looks. From the top: the signal, the filtered "
+        "signal, and power over the background, where an oscillation is an island and "
+        "a sharp transient a column.",
         draw,
     )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -21,6 +21,7 @@ from ._report_channels import drawn, labelled, subheading
 from ._report_html import aside, facts, folded, table, tag
 from ._report_page import Item, Page, by_method, of_type
 
+_MOST_TYPES = 3  # of event, that get a map of their own
 _ZONES = {"resection": "resection", "soz": "seizure-onset zone"}
 _UNITS = {
     **dict.fromkeys((*DISTANCES, "x", "y", "z"), ("mm", 1e3)),
@@ -37,10 +38,20 @@ _MEASURES = (
 )
 
 
-def in_shown_units(rows: pd.DataFrame, *, distances_only: bool = False) -> pd.DataFrame:
-    """Turn the columns that are in metres, volts or seconds into the report's units."""
+def distances(measures: pd.DataFrame) -> list[str]:
+    """Name the columns of a user's table that are distances of `SourceMap.compare`."""
+    numbers = measures.select_dtypes("number")
+    # Larger values are not in metres, and networks have a dispersion too.
+    found = [
+        name for name in DISTANCES if name in numbers and numbers[name].max() <= 0.3
+    ]
+    return [] if found == ["dispersion"] else found
+
+
+def in_shown_units(rows: pd.DataFrame, names: Iterable[str] = _UNITS) -> pd.DataFrame:
+    """Turn columns that are in metres, volts or seconds into the report's units."""
     rows = rows.copy()
-    for name in DISTANCES if distances_only else _UNITS:
+    for name in names:
         if name in rows and pd.api.types.is_numeric_dtype(rows[name]):
             unit, factor = _UNITS[name]
             rows[name] = rows[name] * factor
@@ -76,7 +87,7 @@ def add_sources(page: Page, items: list[Item], **given: Zone | None) -> None:
 
 def _maps(item: Item) -> dict[str, SourceMap]:
     if isinstance(item.result, SourceMap):
-        return {"Source map": item.result}
+        return {"Map": item.result}
     return {_HEADINGS.get(name, name): m for name, m in item.result.maps.items()}
 
 
@@ -109,7 +120,8 @@ def _summarise(
                 item.name,
             )
         for number, (name, source) in enumerate(maps.items()):
-            text = f"{name}: peak at {page.privacy.text(source._peak_text())}"
+            place = page.privacy.text(source._peak_text())
+            text = f"{name}, peak at {place}"
             for key, zone in zones.items():
                 measures = source.compare(zone)
                 where = {"recording": item.label, "map": name, "zone": _ZONES[key]}
@@ -119,7 +131,7 @@ def _summarise(
                     f"; {f'{far:.0f} mm from' if far else 'inside'} the {_ZONES[key]}"
                 )
             if not number or len(group) == 1:
-                lines.append(f"{item.label}, {text}." if item.label else f"{text}.")
+                lines.append(f"{item.label}: " * bool(item.label) + f"{text}.")
     more = [f"The other {len(lines) - 4} are under Source maps."]
     page.finding(f"Sources, {method}", *(lines[:4] + more if len(lines) > 5 else lines))
     if len(lines) > 5:
@@ -143,22 +155,29 @@ def _add_maps(page: Page, item: Item, zones: Mapping[str, Zone]) -> None:
                 "an rspike neither."
             )
         )
-        if study.types:
-            peaks = {
-                k: page.privacy.text(m._peak_text()) for k, m in study.types.items()
-            }
-            page.add(folded("The peak of each type of event", facts(peaks)))
+
     for name, source in _maps(item).items():
-        flat = "Flat projections, as there is no OpenGL here. " * (
-            not _opengl.has_opengl()
-        )
         page.picture(
-            f"The map of {item.name}",
-            f"{flat}The coloured area is the map's extent.",
-            partial(_draw, source, zones, name),
+            f"The map of {item.name}", _caption(), partial(_draw, source, zones, name)
         )
         rows = page.summary(source, "head", "skipped")
         page.add(folded(f"{name}, in numbers", facts(rows)))
+    # A map that pools several types of event may pool several foci.
+    types = getattr(item.result, "types", {})
+    families = [name.split()[0] for name in types]
+    mixed = [name for name in types if families.count(name.split()[0]) > 1]
+    for number, name in enumerate(mixed):
+        line = f"The type {name} alone: {page.privacy.text(types[name]._peak_text())}"
+        if number < _MOST_TYPES:
+            draw = partial(_draw, types[name], zones, name)
+            page.picture(f"The map of {name}", _caption(), draw, under=line)
+        else:
+            page.add(aside(line))
+
+
+def _caption() -> str:
+    flat = "Flat projections, as there is no OpenGL. " * (not _opengl.has_opengl())
+    return f"{flat}The coloured area is the map's extent."
 
 
 def _draw(source: SourceMap, zones: Mapping[str, Zone], title: str) -> Figure | bytes:
