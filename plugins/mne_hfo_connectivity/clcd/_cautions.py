@@ -5,6 +5,8 @@ from itertools import compress
 
 import numpy as np
 
+from mne_hfo_suite.plugin import listing
+
 from ._params import Params
 from ._scores import Scores
 
@@ -48,29 +50,29 @@ def warnings(
         )
     if (lost := seen & ~scored).any():
         yield (
-            f"No CLCD for {_listing(names, lost)}: too little usable time is shared "
+            f"No CLCD for {_chosen(names, lost)}: too little usable time is shared "
             "with the other channels."
         )
     if (brief := scored & (overall.seconds < seconds / 2)).any():
         yield (
-            f"Under half of the others' time is usable on {_listing(names, brief)}. "
+            f"Under half of the others' time is usable on {_chosen(names, brief)}. "
             "The covariances there are noisier, which raises CLCD."
         )
     if (steady := overall.occupancy.max(axis=0) > _STEADY).any():
         yield (
             f"At some frequency, bursts fill over {_STEADY:.0%} of the time on "
-            f"{_listing(names, steady)}, so CLCD there does not reflect bursts. Look "
+            f"{_chosen(names, steady)}, so CLCD there does not reflect bursts. Look "
             "for mains or another steady line, or raise threshold."
         )
     if (silent := overall.occupancy.max(axis=0) == 0).any():
         yield (
-            f"No burst is marked on {_listing(names, silent)}, which alone makes CLCD "
+            f"No burst is marked on {_chosen(names, silent)}, which alone makes CLCD "
             f"low there. Lower threshold from {params.threshold:g}."
         )
     if swamped.any():
         yield (
             f"One large transient at least doubles an epoch's thresholds on "
-            f"{_listing(names, swamped)}, which hides bursts and lowers CLCD. If it is "
+            f"{_chosen(names, swamped)}, which hides bursts and lowers CLCD. If it is "
             "an artifact, annotate it as BAD."
         )
 
@@ -88,8 +90,5 @@ def notes(overall: Scores, params: Params) -> Iterator[str]:
             )
 
 
-def _listing(names: Sequence[str], chosen: np.ndarray, most: int = 8) -> str:
-    picked = list(compress(names, chosen))
-    return ", ".join(picked[:most]) + (
-        f" and {len(picked) - most} more" if picked[most:] else ""
-    )
+def _chosen(names: Sequence[str], chosen: np.ndarray) -> str:
+    return listing(compress(names, chosen))
