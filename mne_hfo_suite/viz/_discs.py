@@ -136,6 +136,7 @@ class Discs:
             shrink=min(3 / height, 0.9),
             aspect=16,
             pad=0.02,
+            panchor=False,  # or a narrow implant is drawn at the far right
         )
         if self.legend:
             axes.legend(
