@@ -20,14 +20,13 @@ extensions = [
 ]
 exclude_patterns = ["_build", "_ext", "_static"]
 default_role = "py:obj"
-smartquotes = False  # It would turn --option into a dash.
+smartquotes_action = "D"  # Dashes only: quotes in docstrings are Python's.
 myst_heading_anchors = 4
 
 autodoc_member_order = "groupwise"
 autodoc_typehints = "none"  # The docstrings give the types, with units and shapes.
 napoleon_google_docstring = False
 napoleon_use_ivar = True
-napoleon_use_rtype = False
 toc_object_entries_show_parents = "hide"
 
 sphinx_gallery_conf = {

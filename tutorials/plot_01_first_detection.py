@@ -26,7 +26,7 @@ sim = mhs.simulate.intracranial(random_state=1001)
 raw = sim.raw  # your own: raw = mhs.io.read_recording("implant.edf")
 soz = sim.soz  # your own: soz = ["LA1", "LA2", "LA3"]
 
-raw.plot(picks=raw.ch_names[:8], duration=10, scalings={"seeg": 300e-6})
+raw.plot(n_channels=8, duration=10, scalings={"seeg": 300e-6})
 
 # %%
 # The spikes are plain to see, but HFOs are too small and too brief for this scale.
@@ -80,6 +80,9 @@ events.plot_events(raw, per_page=4)
 print(events.agreement(sim.events, kind=["ripple", "fast_ripple"]))
 
 # %%
+# Every HFO was found. The extra events are about what noise gives at the default
+# threshold, 0.4 a minute on each channel, and they are the low bars outside the SOZ.
+#
 # Another reference
 # -----------------
 # Most sEEG is read in bipolar pairs, which cancel what neighbouring contacts share. The

@@ -55,8 +55,10 @@ def pages(config: Config | None = None) -> dict[str, str]:
             # What has two public names is described once, under the first.
             name = f"{module.__name__}.{short}"
             if homes.setdefault(id(member), name) == name:
-                found[name] = _object_page(module.__name__, short, member)
-                own.append(name)
+                # Run and run would be one file where names ignore case.
+                twin = short != short.lower() and short.lower() in module.__all__
+                own.append(f"{name}-class" if twin else name)
+                found[own[-1]] = _object_page(module.__name__, short, member)
             members[homes[id(member)]] = member
         if members:
             sections.append((module.__name__, inspect.getdoc(module), members, own))
