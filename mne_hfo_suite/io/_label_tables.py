@@ -25,6 +25,10 @@ _LEGEND = {"flag", "label", "yes", "no", "y", "n", "true", "false", "0", "1"}
 _THING = r"(?:channel|chan|ch|contact|electrode|elec)s?"
 _HINT = re.compile(r"soz|resect|ablat|onsetzone|seizureonset")
 _NEGATION = {"no", "non", "not", "outside", "out", "un", "n"}
+_UNKNOWN = re.compile(
+    r"(?i)\?+|unknown|unclear|pending|tbd|no (?:surgery|resection)|not \D+"
+)
+_OCCASION = r"(?:implant(?:ation)?|admission|surgery|operation)(?:no|number|date|year)?"
 _NUMBERS = re.compile(r"\d[\d\s,;\u2013-]*")
 
 
@@ -92,17 +96,28 @@ def read_statements(table: Table, channels: Sequence[str], notes: Notes) -> Stat
                 f"The column {heading!r} of {table.name} was not read. If it holds a "
                 "label, say which with columns=."
             )
+    for i in table.varying(_OCCASION):
+        notes.warn(
+            f"The rows of {table.name} differ in {table.header[i]!r}, and all are "
+            "taken together. Keep only those that belong to this recording."
+        )
     values = [
         text
         for _, i in flagged
         for text in table.cells(i)
-        if not is_missing(text) and text.lower() != "none"
+        if not _is_unknown(text) and text.lower() != "none"
     ]
     if not naming or (values and all(map(_lists_contacts, values))):
         return _from_lists(table, flagged, channels, notes)
     found = _from_rows(table, naming, flagged, channels, notes)
     check_size(table.name, len(found.names), MOST_NAMES, "channels")
     return found
+
+
+def _is_unknown(text: str) -> bool:
+    return is_missing(text) or (
+        _UNKNOWN.fullmatch(text) is not None and not _denied(text)
+    )
 
 
 def _lists_contacts(text: str) -> bool:
@@ -127,14 +142,14 @@ def _from_lists(
     found, cells = Statements(complete=False), []
     for label, column in flagged:
         for row, text in enumerate(table.names(column)):
-            if text in channels or not (is_missing(text) or text.lower() == "none"):
+            if text in channels or not (_is_unknown(text) or text.lower() == "none"):
                 cells.append((label, row, column, text))
             elif text.lower() == "none":
                 found.add(label, [], True)
     spelt = [_spell(table, *cell[1:], channels, False) for cell in cells]
     # Where any cell names contacts, A1-2 in another is two contacts and no pair.
     runs = any(not split_pair(name) for names in spelt for name in names)
-    vague = []
+    vague, unread = [], {}
     first: dict[str, str] = {}  # LA01 in one cell and LA1 in another are one row
     for label, row, column, text in cells:
         if text not in channels and parse_flag(text) is not None:
@@ -149,7 +164,10 @@ def _from_lists(
             name if name in channels else first.setdefault(channel_key(name), name)
             for name in names
         ]
-        vague += [n for n in names if not (n in channels or _is_channel(n))]
+        prose = [n for n in names if not (n in channels or _is_channel(n))]
+        if len(prose) == len(names):  # "left temporal" must not pass for no contacts
+            unread[label] = text
+        vague += prose
         found.add(label, names, True)
         check_size(table.name, len(found.names), MOST_NAMES, "channels")
     if vague and set(vague) == set(found.names):
@@ -157,6 +175,13 @@ def _from_lists(
             f"{table.name} lists no contacts, only {listing(map(repr, vague), 3)}. "
             "Write them as 'AD1-4, ATT1', or name your columns with columns=."
         )
+    for label, text in unread.items():
+        if all(name in vague for own, name, _ in found.said if own == label):
+            found.known.discard(label)
+            notes.warn(
+                f"In {table.name}, {label} is {text[:40]!r}, which names no contact, "
+                "so it is left unknown. Write the contacts, as in 'AD1-4'."
+            )
     if vague and not channels:  # with channels, they are reported as unmatched
         notes.warn(f"In {table.name}, these are no contacts' names: {listing(vague)}.")
     if len(table.rows) > 1 and "patient" not in table.roles and not table.roles[0]:
@@ -180,7 +205,8 @@ def _from_rows(
     notes: Notes,
 ) -> Statements:
     """Read a row for each contact, range or shaft."""
-    column, texts = _row_names(table, naming)
+    column, texts = row_names(table, naming, "channel")
+    _check_one_implant(table, column, texts)
     cells = [
         text for _, i in flagged for text in table.cells(i) if not is_missing(text)
     ]
@@ -229,6 +255,21 @@ def _from_rows(
     return found
 
 
+def _check_one_implant(table: Table, column: int, names: list[str]) -> None:
+    """Refuse rows whose names stand for more than one contact each."""
+    for row, name in enumerate(names):
+        if re.fullmatch(r"(?i)(?:patient|subject|participant)\W+\w+|case \d+", name):
+            problem = "begins another patient's rows. Put patients in their own column"
+            raise table.error(row, column, problem)
+    for i in table.varying("side|hemisphere|hemi|laterality|lr"):
+        first: dict[str, str] = {}
+        for row, (name, side) in enumerate(zip(names, table.cells(i), strict=True)):
+            own = side[:1].lower()
+            if name and own and first.setdefault(channel_key(name), own) != own:
+                problem = "is on both sides. Name the contacts as the recording does"
+                raise table.error(row, column, f"({name}) {problem}")
+
+
 def _denied(text: str) -> str | None:
     """Give the label that ``non-SOZ`` or ``not resected`` denies."""
     return _label(re.sub(r"(?i)^\s*(?:non|not|no|outside|un|n(?=[ _-]?soz))", "", text))
@@ -245,7 +286,7 @@ def _flag(table: Table, row: int, column: int, label: str) -> bool:
     raise table.error(row, column, "is neither yes nor no. Write yes, no or n/a")
 
 
-def _row_names(table: Table, naming: list[int]) -> tuple[int, list[str]]:
+def row_names(table: Table, naming: list[int], role: str) -> tuple[int, list[str]]:
     """Give the names, which may be spread over a shaft's and a number's column."""
 
     def share(column: int, test: Callable[[str], object]) -> float:
@@ -269,7 +310,7 @@ def _row_names(table: Table, naming: list[int]) -> tuple[int, list[str]]:
         raise ValueError(
             f"{table.name} has several columns of names: "
             f"{listing(table.header[i] for i in best)}. Choose one with "
-            "columns={'channel': ...}."
+            f"columns={{{role!r}: ...}}."
         )
     return best[0], table.names(best[0])
 

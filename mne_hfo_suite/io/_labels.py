@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +13,8 @@ from .._messages import Notes, listing
 from ..recording._matching import Pairs, channel_key, check_pairs, match_channels
 from ..recording._names import holds_no_brain_signal
 from ._label_tables import LABELS, SCHEMA, Statements, read_statements
-from ._patients import names_patient, patients_of, same_patient
-from ._table import Table, read_table
+from ._patients import IDENTIFIER, names_patient, patients_of, same_patient
+from ._table import Table, parse_flag, read_table
 from ._text import PathLike, existing_file
 
 
@@ -82,6 +83,7 @@ def read_channel_labels(
         )
         for file in files
     ]
+    tables = list(map(_with_patients, tables))
     if patient is not None:
         _check_whose(patient, files, tables)
     read = [
@@ -103,6 +105,27 @@ def _names_of(channels: Any) -> list[str]:
     if isinstance(names, str) or not all(isinstance(name, str) for name in names):
         raise TypeError("channels must be a list of names, or have ch_names.")
     return list(names)
+
+
+def _with_patients(table: Table) -> Table:
+    """Take a column such as ID for the patients, unless it may number the channels."""
+    if "patient" in table.roles or not (found := table.varying(IDENTIFIER)):
+        return table
+    if naming := table.having("channel") or table.having("name"):
+        names = list(zip(*map(table.cells, naming), strict=True))
+        if len(set(names)) == len(names) or len(set(table.cells(found[0]))) == len(
+            names
+        ):
+            return table
+    elif any(
+        parse_flag(text)
+        for key in LABELS
+        for i in table.having(key)
+        for text in table.cells(i)
+    ):
+        return table
+    roles = ["patient" if i == found[0] else own for i, own in enumerate(table.roles)]
+    return replace(table, roles=roles)
 
 
 def _check_whose(patient: str, files: list[Path], tables: list[Table]) -> None:
@@ -163,7 +186,8 @@ def _join(read: list[Statements], notes: Notes) -> pd.DataFrame:
         if both and label != "bad":  # a channel may well be bad in one run only
             notes.warn(
                 f"{listing(both)}: {label} is given as both yes and no, and yes is "
-                "taken. If the rows are of several patients, give patient=."
+                "taken. If the rows are of several patients, give patient=; if columns "
+                "disagree, choose one with columns=."
             )
     return labels
 
@@ -181,7 +205,7 @@ def _carry(
             raise ValueError(
                 f"None of the table's channels ({listing(labels.index, 4)}) is among "
                 f"the recording's ({listing(names, 4)}). Check that both are of one "
-                "patient."
+                "patient, and that the table names contacts and not just shafts."
             )
         absent = [name for name, own in zip(names, listed, strict=True) if not own]
         if absent := [name for name in absent if not holds_no_brain_signal(name)]:

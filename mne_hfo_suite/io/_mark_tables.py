@@ -10,6 +10,7 @@ import pandas as pd
 
 from .._messages import listing, logger, warn
 from ._mark_formats import FileMarks, check_times
+from ._patients import PATIENT
 from ._table import Schema, Table, is_missing, read_table, words
 from ._text import MOST_ROWS, decode, read_bytes
 
@@ -31,7 +32,11 @@ _HEADINGS = {
 }
 _HEADINGS["kind"] += ("comnt", "comment", "text", "marker", "name", "value")
 _HEADINGS["channel"] += ("contact", "electrodesinvolved", "channellabel", "pair")
-_FILLER = {"time", "times", "in", "event", "spike", "hfo", "mark"}
+_FILLER = {"time", "times", "in", "event", "spike", "hfo", "mark", "hh", "mm", "ss"}
+_OWN_ZERO = (
+    rf"(?:epoch|file|recording|edf|run|session|clip)(?:name|id|no|number)?|{PATIENT}"
+)
+_VERDICT = r"(?:accept|reject|delet|confirm|redact)(?:ed)?|(?:in|ex)cluded?|valid|keep"
 _BESA_CODES = {"1": "trigger", "2": "comment", "3": "marker", "41": "New Segment"}
 _BESA_CODES |= {str(10 + number): f"pattern {number}" for number in range(1, 6)}
 _CLOCK = re.compile(r"(?:(\d{1,4}):)?([0-5]?\d):([0-5]\d(?:[.,]\d+)?)")
@@ -54,14 +59,13 @@ def read_mark_table(
     onset, duration, end, kind, channel = (_best(table, role) for role in _HEADINGS)
     if onset is None:
         raise table.lacks(_SCHEMA)
-    if ["epoch"] in map(words, table.header):
-        column = [words(heading) for heading in table.header].index(["epoch"])
-        if len(set(table.cells(column))) > 1 and "onset" not in (columns or {}):
-            raise ValueError(
-                f"{table.name} has a column epoch, so its times may count within each. "
-                "If they count from the recording's start, name their column with "
-                "columns={'onset': ...}."
-            )
+    if "onset" not in (columns or {}):
+        _check_one_clock(table, onset)
+    for i in table.varying(_VERDICT):
+        warn(
+            f"All rows of {table.name} are read, whatever its column "
+            f"{table.header[i]!r} says. Delete those that should not count."
+        )
     texts = None if kind is None else table.texts(kind)
     channels = [""] * len(table.rows) if channel is None else table.names(channel)
     if channel is not None and table.header[channel].lower() == "ch_names":  # MNE's
@@ -75,6 +79,28 @@ def read_mark_table(
     if table.header[0].startswith("#") and not table.sheet:
         return _with_orig_time(marks, path, encoding)
     return _besa(table, marks) if _is_besa(table) else marks
+
+
+def _check_one_clock(table: Table, onset: int) -> None:
+    """Refuse times that may count from several zeros, or be spread over columns."""
+    clock = any(map(_CLOCK.fullmatch, table.cells(onset)))
+    for i in table.varying(_OWN_ZERO + "|date|day" * clock):
+        raise ValueError(
+            f"{table.name} has a column {table.header[i]} whose values differ, so its "
+            "times may count within each. Keep this recording's rows; or, if all count "
+            "from its start, name their column with columns={'onset': ...}."
+        )
+    bare = [
+        table.header[i]
+        for i in table.having("onset")
+        if len(words(table.header[i])) == 1
+        and _parts(table.header[i]) in (("", "min"), ("", "s"), ("", "ms"))
+    ]
+    if len(bare) > 1 and table.header[onset] in bare:
+        raise ValueError(
+            f"{table.name} may spread each time over the columns {listing(bare)}. Put "
+            "it in one, or name the one that has it all with columns={'onset': ...}."
+        )
 
 
 def _parts(heading: str) -> tuple[str, str | None]:
@@ -167,7 +193,11 @@ class _Times:
                 "may be time elapsed or time of day. Give origin='file' or "
                 "origin='clock'",
             )
-        values |= {i: self._clock(i) for i in written if i not in values}
+        values |= {
+            i: self._clock(i, origin == "clock" and i != duration)
+            for i in written
+            if i not in values
+        }
         for column in plain:
             own = _parts(table.header[column])[1] or self.unit
             if column == duration and not own and unit != "s" and values[column].any():
@@ -214,10 +244,12 @@ class _Times:
             raise self.table.error(wrong[0], column, problem)
         return np.array((dates - zero) / pd.Timedelta(seconds=1))
 
-    def _clock(self, column: int) -> np.ndarray:
+    def _clock(self, column: int, of_day: bool) -> np.ndarray:
+        hours = of_day or "hh" in words(self.table.header[column])
         values = np.full(len(self.table.rows), np.nan)
         for row, text in enumerate(self.table.cells(column)):
-            if match := _CLOCK.fullmatch(text):
+            # Where hours lead, 13:05 is no 13 min, and too coarse to place a mark.
+            if (match := _CLOCK.fullmatch(text)) and (match[1] or not hours):
                 parts = [float(part.replace(",", ".")) for part in match.groups("0")]
                 values[row] = np.dot(parts, [3600, 60, 1])
             elif not is_missing(text):

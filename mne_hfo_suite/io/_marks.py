@@ -24,6 +24,8 @@ _TABLES = (".csv", ".tsv", ".txt", ".tab", ".evt", ".xlsx", ".xlsm", ".xls", "")
 _KINDS = dict.fromkeys(["spike", "spikes", "spk", "ied"], "spike")
 _KINDS |= dict.fromkeys(["ripple", "ripples"], "ripple")
 _KINDS |= dict.fromkeys(["fr", "fastripple", "fastripples"], "fast_ripple")
+_LIKE_A_SPIKE = re.compile(r"(?i)(?!no[nt]?\b).*(?:spike|spk|sharp)")
+_LONGEST = 2.0  # seconds that a spike or an HFO may usually last
 _WITH_CHANNEL = re.compile(
     r"(spike|spk|ied|ripple|fr|frandr|fast[ _]?ripple|hfo)[ _:]+(\S+?)(?:-Av\d+)?", re.I
 )
@@ -96,6 +98,7 @@ def read_marks(
     )
     rows, kinds, channels = _select(marks, kind, path.name)
     onset, duration, date = marks.onset[rows], marks.duration[rows], marks.date
+    _doubt_durations(duration, kinds, path.name)
     if raw is None:
         if origin == "clock":
             raise ValueError("origin='clock' needs raw, for the time of its start.")
@@ -278,6 +281,12 @@ def _select(
         known = sorted({own for own, _ in split.values()})
         hint = suggest(listing(wanted), known)
         raise ValueError(f"{name} has no marks of the kind {kind!r}. {hint}")
+    others = sorted({own for text, (own, _) in split.items() if text not in kept})
+    if "spike" in keys and (alike := list(filter(_LIKE_A_SPIKE.match, others))):
+        warn(
+            f"Of {name}, the marks {listing(map(repr, alike), 4)} are left out. If "
+            "they are spikes too, list them in kind=."
+        )
     rows = [row for row, text in enumerate(texts) if text in kept]
     kinds = [split[texts[row]][0] for row in rows]
     channels = [
@@ -285,6 +294,16 @@ def _select(
         for row in rows
     ]
     return np.array(rows, int), np.array(kinds, object), np.array(channels, object)
+
+
+def _doubt_durations(duration: np.ndarray, kinds: np.ndarray, name: str) -> None:
+    """Warn of milliseconds read as seconds, which move each mark's middle."""
+    brief = duration[np.isin(kinds, [*_KINDS.values(), "HFO", "hfo"])]
+    if len(brief) and (usual := np.median(brief)) > _LONGEST:
+        warn(
+            f"The spikes or HFOs of {name} last about {usual:g} s each. If that is "
+            "milliseconds, head the column 'duration (ms)'."
+        )
 
 
 def _inside(

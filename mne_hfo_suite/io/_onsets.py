@@ -93,8 +93,10 @@ def find_onset(
     if chosen["onset"].nunique() == 1:
         onset, text = chosen.iloc[0][["onset", "description"]]
         message = f"The seizure's onset is taken from {_label(text)!r} at {onset:g} s."
-        if choice is None and ("?" in text or _DOUBT & set(_words(text))):
+        if choice is None and _is_doubtful(text):
             warn(f"{message} That may not be its onset in the EEG: check it.")
+        elif onset < 1e-6:  # MNE cuts a lasting mark to what is left of it
+            warn(f"{message} If the recording was cropped, it may have begun earlier.")
         else:
             logger.info(message)
         return float(onset)
@@ -177,6 +179,14 @@ def _label(text: str) -> str:
         for word in _words(text)
     )
     return re.sub(r"(?:\.\.\. )+(?=\.\.\.)", "", " ".join(kept)) + "?" * ("?" in text)
+
+
+def _is_doubtful(text: str) -> bool:
+    """Any word more may change the sense, as in ``mid seizure`` or ``tonic onset``."""
+    clauses = map(_words, re.split("[,;]", re.sub(r"\b[A-Za-z']{1,4}\d+", "", text)))
+    own = [word for some in clauses if (_SEIZURE | _ONSET) & set(some) for word in some]
+    strange = any(word.isalpha() and word not in _SHOWN for word in own)
+    return strange or "?" in text or not _DOUBT.isdisjoint(_words(text))
 
 
 def _meaning(text: str) -> str:

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from .._messages import Notes, listing
-from ._patients import names_patients
+from ._patients import IDENTIFIER, names_patients
 from ._table import Schema, Table, is_missing, parse_flag, read_table, words
 from ._text import PathLike
 
@@ -31,8 +31,7 @@ def parse_engel(value: Any) -> int | None:
     return _parse_class(value, _ENGEL, "Engel class. Write I to IV or 1 to 4")
 
 
-def parse_ilae(value: Any) -> int | None:
-    """Give the ILAE class, 1 to 6, as `parse_engel` gives Engel's."""
+def _parse_ilae(value: Any) -> int | None:
     return _parse_class(value, _ILAE, "ILAE class. Write 1 to 6")
 
 
@@ -69,10 +68,16 @@ def read_outcomes(
     """
     table = read_table(path, _SCHEMA, columns=columns, sheet=sheet, encoding=encoding)
     who = table.one("patient")
-    who = table.one("id") if who is None else who
+    who = next(iter(table.having("id")), None) if who is None else who
     given = {
         role: i for role in _SCHEMA.roles[1:] if (i := table.one(role)) is not None
     }
+    if not given and (some := table.having("some")):
+        raise ValueError(
+            f"The column {table.header[some[0]]!r} of {table.name} seems to group "
+            "classes, and not to give each patient's. If its yes or 1 means free of "
+            "seizures, name it with columns={'seizure_free': ...}; else write S or F."
+        )
     if who is None or not given:
         raise table.lacks(_SCHEMA)
     rows: dict[str, dict[str, Any]] = {}
@@ -90,6 +95,13 @@ def read_outcomes(
             raise table.error(row, who, "names no patient. Fill it in")
         if patient and rows.setdefault(patient, values) != values:
             raise table.error(row, who, "has two different outcomes. Keep one row")
+    if len(given) == 1 and (stated := [own for own in rows.values() if own]):
+        alike = all(own == stated[0] for own in stated)
+        if alike and len(stated) < len(rows) and "" in table.cells(*given.values()):
+            notes.warn(
+                f"In {table.name}, all outcomes are the same or empty. An empty cell "
+                "is taken for unknown: if it means the opposite, write that."
+            )
     for patient, values in rows.items():
         engel, ilae, free = map(values.get, ("engel", "ilae", "seizure_free"))
         if _contradict(engel, ilae, free):
@@ -121,14 +133,30 @@ def _role(heading: str) -> str | None:
         return "patient"
     for scale in ("engel", "ilae"):
         if scale in key and not {"date", "months", "type"} & set(parts[-1:]):
-            return scale
+            return "some" if _asks_for_some(heading) else scale
     if re.fullmatch(r"(?:is)?(?:seizure|sz)free(?:dom)?(?:yn|yesno|01|10)?|sf", key):
         return "seizure_free"
     if re.fullmatch(
         r"(?:surgical|surgery|seizure|postop|clinical)?outcome(?:sf)?", key
     ):
         return "outcome"
-    return "id" if key in ("id", "code") else None
+    return "id" if re.fullmatch(IDENTIFIER, key) else None
+
+
+def _asks_for_some(heading: str) -> bool:
+    """Tell ``Engel II-IV`` or ``Engel (1=good, 2=poor)``, which hold no classes."""
+    parts = set(words(heading))
+    if (
+        parts & {"1", "i", "ia"}
+        and parts & {"4", "iv", "6", "vi"}
+        and "vs" not in parts
+    ):
+        return bool(parts & {"good", "poor"})  # else it gives the whole scale
+    named = parts & {"i", "ia", "ii", "iii", "iv", "good", "poor", "yes", "binary"}
+    return bool(
+        named
+        or re.search(r"(?i)[=<>\u2264\u2265]|(?:engel|ilae) ?\d ?- ?\d\W*$", heading)
+    )
 
 
 _SCHEMA = Schema(
@@ -170,7 +198,7 @@ def _parse_free(text: str, *, flags: bool = True) -> bool | None:
 def _read_row(table: Table, row: int, given: dict[str, int]) -> dict[str, Any]:
     parsers: dict[str, Callable[[str], Any]] = {
         "engel": parse_engel,
-        "ilae": parse_ilae,
+        "ilae": _parse_ilae,
         "seizure_free": _parse_free,
         "outcome": lambda text: _parse_free(text, flags=False),
     }

@@ -5,15 +5,19 @@ from collections.abc import Iterable
 
 from ._table import Table, words
 
-_HEADING = re.compile(
+PATIENT = (
     r"(?:participant|patient|subject|subj|sub|pat|pt|case)s?"
     r"(?:id|code|number|no|nr|num|label)?"
+)
+# Headings that stand for the patient where there is no better one.
+IDENTIFIER = (
+    r"id|code|mrn|initials|(?:study|record|hospital|research)(?:id|code|no|number)"
 )
 
 
 def names_patients(heading: str) -> bool:
     """Tell whether a heading is ``participant_id``, ``Patient no.`` or the like."""
-    return _HEADING.fullmatch("".join(words(heading))) is not None
+    return re.fullmatch(PATIENT, "".join(words(heading))) is not None
 
 
 def patient_key(patient: object) -> tuple[str, ...]:

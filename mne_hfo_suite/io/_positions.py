@@ -1,16 +1,20 @@
 """Contacts' positions from BIDS electrodes.tsv."""
 
 import json
+import re
 from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
 
 from .._messages import logger, warn
-from ._table import Schema, read_table, words
+from ._label_tables import row_names
+from ._patients import PATIENT
+from ._table import Schema, Table, read_table, words
 from ._text import PathLike, decode, existing_file, read_bytes
 
 _METRES = {"m": 1.0, "cm": 1e-2, "mm": 1e-3}
+_BESIDE_AN_AXIS = {*_METRES, "mni", "ras", "lps", "coord", "coordinate", "pos"}
 _IN_A_HEAD = (0.02, 0.3)  # metres from the origin to the farthest contact
 
 
@@ -30,8 +34,8 @@ def read_positions(
     path : path-like
         A CSV, TSV or xlsx table with the columns ``name``, ``x``, ``y`` and ``z``.
     unit : "m" | "cm" | "mm" | None
-        None takes that of the coordsystem.json beside the table. A unit that puts
-        the contacts outside any head is a ValueError.
+        None takes that of the coordsystem.json beside the table, or of a heading such
+        as ``x (mm)``. A unit that puts the contacts outside any head is a ValueError.
     decimal, columns, sheet, encoding
         As for `read_marks`. The keys of ``columns`` are those four.
 
@@ -46,19 +50,22 @@ def read_positions(
         raise ValueError(f"unit must be 'm', 'cm' or 'mm'; got {unit!r}.")
     path = existing_file(path)
     table = read_table(path, _SCHEMA, columns=columns, sheet=sheet, encoding=encoding)
-    found = [i for role in _SCHEMA.roles if (i := table.one(role)) is not None]
-    if len(found) < 4:
+    axes = [i for role in "xyz" if (i := table.one(role)) is not None]
+    if len(axes) < 3 or "name" not in table.roles:
         raise table.lacks(_SCHEMA)
-    points = np.column_stack(table.numbers(found[1:], decimal))
+    _check_one_ras(table, axes)
+    column, names = row_names(table, table.having("name"), "name")
+    points = np.column_stack(table.numbers(axes, decimal))
     positions: dict[str, np.ndarray] = {}
-    for row, name in enumerate(table.names(found[0])):
+    for row, name in enumerate(names):
         if not (np.isfinite(point := points[row]).all() and point.any()):
             continue
         if not name or (positions.setdefault(name, point) != point).any():
-            raise table.error(row, found[0], "is empty or repeated. Correct it")
+            raise table.error(row, column, "is empty or repeated. Correct it")
     if not positions:
         raise ValueError(f"{table.name} has no positions: all are n/a or zero.")
     stated, space = _sidecar(path)
+    stated = stated or next(iter(_METRES.keys() & words(table.header[axes[0]])), None)
     farthest = max(float(np.linalg.norm(point)) for point in positions.values())
     low, high = _IN_A_HEAD
     fitting = [key for key, scale in _METRES.items() if low < farthest * scale < high]
@@ -81,9 +88,24 @@ def read_positions(
     return {name: point * _METRES[unit] for name, point in positions.items()}
 
 
+def _check_one_ras(table: Table, axes: list[int]) -> None:
+    """Refuse the positions of several patients, and those whose x grows to the left."""
+    for i in table.varying(PATIENT):
+        raise ValueError(
+            f"{table.name} has several patients in {table.header[i]!r}. Keep one."
+        )
+    stated = " ".join([table.title, *(table.header[i] for i in axes)])
+    # 3D Slicer once wrote 1 for LPS.
+    if "lps" in words(stated) or re.search(r"CoordinateSystem *= *1", stated):
+        raise ValueError(
+            f"{table.name} is in LPS, so left and right would be swapped. Export it in "
+            "RAS, or negate x and y."
+        )
+
+
 def _role(heading: str) -> str | None:
-    key = "".join(words(heading))
-    if key in ("name", "channel", "contact", "electrode", "label"):
+    key = "".join(word for word in words(heading) if word not in _BESIDE_AN_AXIS)
+    if re.fullmatch(r"name|(?:channel|contact|electrode)(?:name|label)?|label", key):
         return "name"
     return key if key in ("x", "y", "z") else None
 

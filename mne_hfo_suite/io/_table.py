@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import islice, pairwise
 from pathlib import Path
 from typing import NamedTuple, Self, TypeAlias
 
@@ -36,7 +36,15 @@ _CONVERTED = re.compile(
     r"|\d{4}-\d\d-\d\d(?:[ T].*)?|\d\d?[./]\d\d?[./]\d{2,4}(?: .*)?"
     r"|\d(?:[.,]\d+)?E\+\d+|#[A-Z/0]+[?!]"
 )
-_NO_DATA = re.compile(r"(?is)# .*|```|(?:(?:grand )?totals?|sum|mean|average):?")
+_NO_DATA = re.compile(
+    r"(?is)# .*|```|n ?= ?\d+"
+    r"|(?:(?:grand )?totals?|sum|mean|median|average|count)(?::| ?[(\u00b1].*)?"
+)
+# "SOZ (0 = yes)", which is the reverse of how cells are read.
+_REVERSED = re.compile(
+    r"(?i)\b(?:0 ?[=:] ?(?:yes|y|true)|1 ?[=:] ?(?:no|n|false))\b"
+    r"|\b(?:(?:yes|y|true) ?[=:] ?0|(?:no|n|false) ?[=:] ?1)\b"
+)
 _GROUPED = {
     mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(?:[{group} ']\d{{3}})+(?:[{mark}]\d*)?")
     for mark, group in (".,", ",.")
@@ -63,6 +71,7 @@ class Table:
     separator: str = ""
     assumed: bool = False  # the code page
     sheet: str = ""
+    title: str = ""  # what stands above the header
 
     def having(self, role: str) -> list[int]:
         """Give the columns of one meaning."""
@@ -78,6 +87,16 @@ class Table:
                 f"choose with columns={{{role!r}: {self.header[found[0]]!r}}}."
             )
         return found[0] if found else None
+
+    def varying(self, headings: str) -> list[int]:
+        """Give the unread columns with such a heading, if their cells differ."""
+        return [
+            i
+            for i, heading in enumerate(self.header)
+            if self.roles[i] is None
+            and re.fullmatch(headings, "".join(words(heading)))
+            and len({text.casefold() for text in self.cells(i)} - _MISSING) > 1
+        ]
 
     def where(self, keep: Iterable[bool]) -> Self:
         """Keep some rows."""
@@ -236,6 +255,12 @@ def read_table(
         if role not in table.roles:
             hint = suggest(heading, table.header)
             raise ValueError(f"{table.name} has no column {heading!r}. {hint}")
+    for heading, own in zip(table.header, table.roles, strict=True):
+        if own and _REVERSED.search(heading):
+            raise ValueError(
+                f"The column {heading!r} of {table.name} has 0 for yes, and would be "
+                "read the other way round. Write yes and no in it."
+            )
     return table
 
 
@@ -305,20 +330,23 @@ def _header(rows: Iterable[Row], schema: Schema) -> tuple[int, int]:
     return (max(counts), int(np.argmax(counts))) if counts else (0, 0)
 
 
+def _fit(text: str, separator: str, schema: Schema) -> tuple[int, int]:
+    """Count the roles in the best header, and the headings that have one."""
+    rows = list(islice(_filled(_split(text, separator, True)), _HEADER_WITHIN))
+    count, place = _header(rows, schema)
+    cells = rows[place][1][:MOST_COLUMNS] if count else []
+    return count, sum(schema.role(cell) is not None for cell in cells if cell)
+
+
 def _from_text(name: str, text: str, schema: Schema) -> Table:
     check_size(name, text.count("\n"), schema.most_lines, "lines")
     try:
         top = text[:200_000]
-        found = {
-            separator: _header(_filled(_split(top, separator, True)), schema)
-            for separator in "\t;,|"
-        }
-        separator = max(found, key=lambda key: found[key][0])
-        if not found[separator][0]:
+        separator = max("\t;,|", key=lambda mark: _fit(top, mark, schema))
+        if not _fit(top, separator, schema)[0]:
             separator = " "
-            found[" "] = _header(_filled(_split(top, " ", True)), schema)
             # Any sentence may hold one such word.
-            if found[" "][0] < 2:
+            if _fit(top, " ", schema)[0] < 2:
                 raise _no_header(name, text.strip().partition("\n")[0], schema)
         if separator != " ":
             check_size(name, text.count(separator), MOST_CELLS, "cells")
@@ -355,9 +383,9 @@ def _from_workbook(
     sheet: str | None,
     prefer: Callable[[str], bool] | None,
 ) -> Table:
+    book = read_sheets(data, path.name)
     sheets = {
-        title: list(_filled(enumerate(rows, 1)))
-        for title, rows in read_sheets(data, path.name).items()
+        title: list(_filled(enumerate(own.rows, 1))) for title, own in book.items()
     }
     if sheet is not None:
         if sheet not in sheets:
@@ -375,7 +403,16 @@ def _from_workbook(
             f"{path.name} has such a table on several sheets: {listing(titles)}. "
             "Choose one with sheet=."
         )
-    return replace(_table(path.name, sheets[titles[0]], schema), sheet=titles[0])
+    table = _table(path.name, sheets[titles[0]], schema)
+    lines, read = dict(table.rows), {i for i, role in enumerate(table.roles) if role}
+    if struck := {
+        n: None for n, i in book[titles[0]].struck if n in lines and i in read
+    }:
+        warn(
+            f"In {path.name}, cells that are struck through are read like any other "
+            f"(line {listing(struck)}). Delete them if they should not count."
+        )
+    return replace(table, sheet=titles[0])
 
 
 def _no_header(name: str, first: str, schema: Schema) -> ValueError:
@@ -392,7 +429,17 @@ def _table(name: str, rows: list[Row], schema: Schema) -> Table:
     check_size(name, width, MOST_COLUMNS, "columns")
     header, body = header[:width], []
     check_size(name, width * len(rows), MOST_CELLS, "cells")
-    for line, cells in rows[start + 1 :]:
+    title = "\n".join(" ".join(filter(None, cells)) for _, cells in rows[:start])
+    for (_, above), (line, cells) in pairwise(rows[start:]):
+        if (
+            cells[:width] == header
+            and start
+            and _is_new_title(above, rows[start - 1][1])
+        ):
+            raise ValueError(
+                f"{name}, line {line}: a second table begins under {above[0][:40]!r}. "
+                "Give each its own sheet or file, or add a column of patients."
+            )
         if cells[:width] == header or _NO_DATA.fullmatch(cells[0]):
             continue
         if any(cells[width:]):
@@ -402,4 +449,12 @@ def _table(name: str, rows: list[Row], schema: Schema) -> Table:
                 "that holds the separator."
             )
         body.append((line, cells[:width] + [""] * (width - len(cells))))
-    return Table(name, header, [schema.role(heading) for heading in header], body)
+    roles = [schema.role(heading) for heading in header]
+    return Table(name, header, roles, body, title=title)
+
+
+def _is_new_title(cells: list[str], first: list[str]) -> bool:
+    """Tell whether a row is another of the first title's kind, as in ``Patient 2``."""
+    ours, theirs = words(" ".join(cells)), words(" ".join(first))
+    alike = ours[:1] == theirs[:1] != ["page"] and ours != theirs
+    return alike and not any(cells[1:])

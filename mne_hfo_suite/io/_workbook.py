@@ -5,16 +5,23 @@ import io
 import re
 import warnings
 import zipfile
-from typing import Any
+from typing import Any, NamedTuple
 
 from ._text import MOST_BYTES, check_size
 
 MOST_CELLS = 2_000_000
-UNCALCULATED = "#UNCALCULATED!"
+_UNCALCULATED = "#UNCALCULATED!"
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]{1,3}\d+:[A-Z]{1,3}\d+)"')
 
 
-def read_sheets(data: bytes, name: str) -> dict[str, list[list[str]]]:
+class Sheet(NamedTuple):
+    """Rows of text, and the line and column of each cell that is struck through."""
+
+    rows: list[list[str]]
+    struck: list[tuple[int, int]]
+
+
+def read_sheets(data: bytes, name: str) -> dict[str, Sheet]:
     """Give the rows of each visible sheet. A merged cell fills its column's rows."""
     try:
         archive = zipfile.ZipFile(io.BytesIO(data))
@@ -36,7 +43,9 @@ def read_sheets(data: bytes, name: str) -> dict[str, list[list[str]]]:
         if sheet.sheet_state == "visible":
             area = sheet.max_row * sheet.max_column
             check_size(name, area, MOST_CELLS, "cells, counting formatted empty ones")
-            sheets[sheet.title] = _rows(sheet, formulas[sheet.title])
+            sheets[sheet.title] = Sheet(
+                _rows(sheet, formulas[sheet.title]), _struck(sheet)
+            )
     return sheets
 
 
@@ -75,10 +84,21 @@ def _rows(sheet: Any, formulas: Any) -> list[list[str]]:
     return rows
 
 
+def _struck(sheet: Any) -> list[tuple[int, int]]:
+    return [
+        (cell.row, cell.column - 1)
+        for row in sheet.iter_rows()
+        for cell in row
+        if cell.value is not None and cell.has_style and cell.font.strike
+    ]
+
+
 def _text(cell: Any, written: Any) -> str:
     value = cell.value
     if value is None:  # a formula that gave empty text has the type "str"
-        return UNCALCULATED if (written.data_type, cell.data_type) == ("f", "n") else ""
+        return (
+            _UNCALCULATED if (written.data_type, cell.data_type) == ("f", "n") else ""
+        )
     if isinstance(value, datetime.timedelta):
         minutes, seconds = divmod(value.total_seconds(), 60)
         return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"

@@ -29,6 +29,10 @@ _THROUGH = re.compile(r"(?<=\d) ?(?:-|\.\.+|:|~| to | through ) ?(?=\w)", re.IGN
 _BETWEEN = re.compile(
     r"(?<=\d)(?: and | ?& ?| ?\+ ?(?=\w)| ?/ ?| )|(?<=\d') |(?<=-ref) ", re.IGNORECASE
 )
+_PROSE = re.compile(
+    r"\b(?:except|excluding|excl|not|without|but|minus|spared|sparing|spreads?|soz|same)\b(?![\d'])",
+    re.IGNORECASE,
+)
 
 
 class Match(NamedTuple):
@@ -95,7 +99,7 @@ def match_channels(
     finder = _Finder([str(name) for name in channels])
     named = np.zeros((len(finder.contacts), 2), bool)
     unmatched, twice = [], []
-    for name, contacts in _wanted(names, finder.channels).items():
+    for name, contacts in named_contacts(names, finder.channels).items():
         places = finder.places(name, contacts)
         for place in places:
             named[place] = True
@@ -220,8 +224,8 @@ class _Finder:
         return found
 
 
-def _wanted(names: Names, channels: list[str]) -> dict[str, tuple[str, ...]]:
-    """Give the names that are asked for, each with its contacts."""
+def named_contacts(names: Names, channels: list[str]) -> dict[str, tuple[str, ...]]:
+    """Spell out what `match_channels` takes, and give each name's contacts."""
     if isinstance(names, str):
         return {name: ends_of(name) for name in parse_names(names, channels)}
     if isinstance(names, pd.DataFrame):
@@ -299,6 +303,8 @@ def _items(text: str, known: set[str]) -> list[str]:
         if len(part) <= LONGEST_NAME and channel_key(part) in known:
             words = [part]
         else:
+            if (prose := _PROSE.search(part)) and re.search(r"\d", text):
+                _refuse_prose(prose[0], part[prose.end() :], known)
             part = _plain(re.sub(r"[][(){}]|^and ", " ", part))
             part = re.sub(r"^('+)(.+)\1$", r"\2", part)  # as a program prints a list
             words = _BETWEEN.split(_THROUGH.sub("-", part))
@@ -308,6 +314,11 @@ def _items(text: str, known: set[str]) -> list[str]:
                     f"{word[:20]!r}... is no channel: a name has at most "
                     f"{LONGEST_NAME} characters. Separate names with commas."
                 )
+            run = re.fullmatch(r"(\D*)(\d{1,9}(?:-\d{1,9}){2,})", word)  # A1-2-3
+            if run and (run[1] or shaft) and channel_key(word) not in known:
+                shaft = run[1].strip() or shaft
+                items += [shaft + number for number in run[2].split("-")]
+                continue
             if re.fullmatch(r"\d+(-\d+)?", word):
                 items.append(shaft + word)
                 continue
@@ -316,6 +327,18 @@ def _items(text: str, known: set[str]) -> list[str]:
             last = _span(word) or parse_contact(ends_of(word)[-1])
             shaft = last.shaft if last else ""
     return items
+
+
+def _refuse_prose(word: str, rest: str, known: set[str]) -> None:
+    """Refuse ``A1-8 except A5``, of which the contacts alone would say the opposite."""
+    shaft = rest.strip()[:1].isdecimal() and any(
+        key.rstrip("0123456789") == word.upper() for key in known
+    )
+    if not shaft:
+        raise ValueError(
+            f"The word {word!r} in a list of channels is not understood. List just "
+            "the contacts that are meant, as in 'A1-4, 6-8'."
+        )
 
 
 def _span(item: str) -> _Span | None:
