@@ -1,5 +1,6 @@
 """Which hemisphere each channel is in."""
 
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
@@ -7,9 +8,10 @@ from typing import Any
 import mne
 import numpy as np
 import pandas as pd
+from mne.io.constants import FIFF
 
 from .._messages import listing, suggest, warn
-from ._matching import channel_key, ends_of
+from ._matching import channel_key, ends_of, parse_names
 from ._names import (
     Contact,
     bare_name,
@@ -32,6 +34,14 @@ _CONVENTIONS = ("names", "10-20", "prefix", "suffix", "prime")
 # How far, in metres, the midline may be from x = 0. The head frame hangs on the ears,
 # and surface RAS on the middle of the scan; only MNI space is built round the midline.
 _MARGINS = {"head": 0.01, "mri": 0.015, "mni_tal": 0.003}
+_HALF_A_HEAD = 0.12  # metres; no contact is further from the midline
+_FRAMES = {
+    FIFF.FIFFV_COORD_HEAD: "head",
+    FIFF.FIFFV_COORD_MRI: "mri",
+    FIFF.FIFFV_MNE_COORD_MNI_TAL: "mni_tal",
+    FIFF.FIFFV_MNE_COORD_RAS: "ras",
+    FIFF.FIFFV_MNE_COORD_MRI_VOXEL: "mri_voxel",
+}
 _REMEDY = "Give the sides by shaft, as in {'LA': 'left', 'RA': 'right'}."
 
 SideOf = Callable[[str], str | None]
@@ -45,7 +55,7 @@ def resolve_sides(sides: Any, ch_names: Sequence[str]) -> dict[str, str]:
     """
     ends = _contacts(ch_names)
     contacts = list(dict.fromkeys(end for own in ends.values() for end in own))
-    side_of, lack = _source(sides, contacts)
+    side_of, lack = _source(sides, ch_names, contacts)
     found = {}
     for name, own in ends.items():
         # What the user says of a pair itself comes before what follows from its ends.
@@ -69,6 +79,20 @@ def side_word(word: object) -> str:
     if side not in SIDES:
         raise ValueError(f"A side must be 'left' or 'right', got {word!r}.")
     return str(side)
+
+
+def frame_of(channels: Iterable[Mapping[str, Any]]) -> str:
+    """Name the frame of some of ``info["chs"]``. It is not always the head's."""
+    frames = {
+        _FRAMES.get(channel["coord_frame"], "unknown")
+        for channel in channels
+        if _is_placed(channel["loc"][:3])
+    }
+    return "unknown" if len(frames) > 1 else next(iter(frames), "head")
+
+
+def _is_placed(point: np.ndarray) -> bool:
+    return bool(np.isfinite(point).all() and np.any(point))
 
 
 def _read_word(word: Any) -> str | None:
@@ -99,7 +123,9 @@ def _contacts(ch_names: Sequence[str]) -> dict[str, tuple[str, ...]]:
     }
 
 
-def _source(sides: Any, contacts: list[str]) -> tuple[SideOf, str]:
+def _source(
+    sides: Any, ch_names: Sequence[str], contacts: list[str]
+) -> tuple[SideOf, str]:
     """Give the side of a contact, and what to tell the user where that is unknown."""
     if isinstance(sides, str):
         return _from_names(sides, contacts), _REMEDY
@@ -114,21 +140,25 @@ def _source(sides: Any, contacts: list[str]) -> tuple[SideOf, str]:
         sides = (sides.set_index("name") if "name" in sides else sides)[columns[0]]
     if isinstance(sides, Mapping | pd.Series):
         lack = "Add them or their shafts to sides, with None to leave them out."
-        return _from_mapping(list(sides.items())), lack
+        return _from_mapping(list(sides.items()), ch_names), lack
     raise TypeError(
         "sides must be a dict or Series by channel, contact or shaft, a recording or "
         f"montage with positions, or 'names'; got {type(sides).__name__}."
     )
 
 
-def _from_mapping(items: list[tuple[Any, Any]]) -> SideOf:
+def _from_mapping(items: list[tuple[Any, Any]], ch_names: Sequence[str]) -> SideOf:
     if items and all(
-        _read_word(key) in SIDES and isinstance(names, list | tuple | set | pd.Index)
-        for key, names in items
+        _read_word(key) in SIDES and _read_word(names) is None for key, names in items
     ):
-        items = [(name, side) for side, names in items for name in names]
+        items = [
+            (name, side)
+            for side, names in items
+            for name in (names if pd.api.types.is_list_like(names) else [names])
+        ]
     exact: dict[str, str] = {}
-    loose = defaultdict(set)
+    loose, within = defaultdict(set), defaultdict(set)
+    known = set(map(channel_key, ch_names))
     for name, word in items:
         if (side := _read_word(word)) is None:
             raise ValueError(
@@ -138,6 +168,10 @@ def _from_mapping(items: list[tuple[Any, Any]]) -> SideOf:
         if exact.setdefault(str(name), side) != side:
             raise ValueError(f"sides gives {name!r} two different sides. Keep one.")
         loose[channel_key(str(name))].add(side)
+        if channel_key(str(name)) not in known and re.search(r"[^\w']", str(name)):
+            for part in parse_names(str(name), ch_names):  # "A6-8" or "LA, LH"
+                for end in ends_of(part):
+                    within[channel_key(end)].add(side)
 
     def side_of(name: str) -> str | None:
         contact = _contact(name) if len(_ends(name)) == 1 else None
@@ -150,8 +184,8 @@ def _from_mapping(items: list[tuple[Any, Any]]) -> SideOf:
                     f"sides spells {word!r} in several ways, with different sides. "
                     "Spell it as the recording does."
                 )
-            if found:
-                return next(iter(found))
+            if found := found or within.get(channel_key(word), set()):
+                return next(iter(found)) if len(found) == 1 else _NEITHER
         return None
 
     return side_of
@@ -159,9 +193,15 @@ def _from_mapping(items: list[tuple[Any, Any]]) -> SideOf:
 
 def _from_positions(source: Any) -> SideOf:
     across, margin = _distances_from_midline(source)
+    # MNE gives a pair the position of its first contact, and drops the contacts.
+    pairs = {name: _ends(name) for name in bipolar_names(list(across))}
+    firsts = {ends[0]: across[name] for name, ends in pairs.items()}
+    across = firsts | {name: x for name, x in across.items() if name not in pairs}
+    seconds = {b: a for a, b in pairs.values() if b not in across}
+    scalp = _scalp([*across, *seconds])
     found = {name: LEFT if x < 0 else RIGHT for name, x in across.items()}
     shaft = {n: c.shaft if (c := _contact(n)) else n for n in across}
-    shaft |= {name: name for name in _scalp(list(across))}
+    shaft |= {name: name for name in scalp}
     clear = defaultdict(set)
     for name, x in across.items():
         if abs(x) >= margin:
@@ -181,6 +221,11 @@ def _from_positions(source: Any) -> SideOf:
             f"By their positions, {listing(flipped)} lie opposite the side in their "
             "names. The positions are used: check that x grows to the patient's right."
         )
+    for second, first in seconds.items():
+        if second in scalp:
+            found[second] = _scalp_side(second)
+        elif (contact := _contact(second)) and contact.shaft == shaft[first]:
+            found[second] = found[first]
     by_key = {channel_key(name): side for name, side in found.items()}
     return lambda name: found.get(name) or by_key.get(channel_key(name))
 
@@ -188,15 +233,18 @@ def _from_positions(source: Any) -> SideOf:
 def _distances_from_midline(source: Any) -> tuple[dict[str, float], float]:
     """Give metres to the right of the midline by contact, and how exact they are."""
     if isinstance(source, mne.Info):
-        frame = "head"
-        places = {channel["ch_name"]: channel["loc"][:3] for channel in source["chs"]}
+        # MEG sensors are in the device's frame, whose x = 0 is the helmet's middle.
+        meg = (FIFF.FIFFV_MEG_CH, FIFF.FIFFV_REF_MEG_CH)
+        electrodes = [ch for ch in source["chs"] if ch["kind"] not in meg]
+        frame = frame_of(electrodes)
+        places = {channel["ch_name"]: channel["loc"][:3] for channel in electrodes}
     else:
         given = source.get_positions()
         landmarks = all(given[name] is not None for name in ("lpa", "nasion", "rpa"))
         if landmarks and given["coord_frame"] not in ("head", "mni_tal"):
             given = mne.channels.transform_to_head(source).get_positions()
         frame, places = given["coord_frame"], given["ch_pos"] or {}
-    places = {n: p for n, p in places.items() if np.isfinite(p).all() and np.any(p)}
+    places = {n: p for n, p in places.items() if _is_placed(p)}
     if not places:
         raise ValueError(f"No channel has a position. Set a montage. Or: {_REMEDY}")
     if frame not in _MARGINS:
@@ -206,7 +254,14 @@ def _distances_from_midline(source: Any) -> tuple[dict[str, float], float]:
         )
     if np.median([np.linalg.norm(point) for point in places.values()]) > 0.3:
         raise ValueError("The positions miss the head. Give metres, not millimetres.")
-    return {name: float(point[0]) for name, point in places.items()}, _MARGINS[frame]
+    across = {name: float(point[0]) for name, point in places.items()}
+    if far := [n for n, x in across.items() if abs(x) > _HALF_A_HEAD]:
+        raise ValueError(
+            f"{listing(far, 4)} would lie over {_HALF_A_HEAD * 100:g} cm from the "
+            "midline, so x = 0 is not the midline: these may be voxels, or a scanner's "
+            f"coordinates. Transform them. Or: {_REMEDY}"
+        )
+    return across, _MARGINS[frame]
 
 
 def _from_names(convention: str, contacts: list[str]) -> SideOf:
@@ -223,11 +278,15 @@ def _from_names(convention: str, contacts: list[str]) -> SideOf:
     shafts = {n: c.shaft for n in contacts if (c := _contact(n))}
     if convention == "names":
         _check_unambiguous({shafts.get(n, n) for n in brain if n not in scalp})
+    if convention == "prime" and not any(s.endswith("'") for s in shafts.values()):
+        warn(
+            "No shaft is primed, so all are taken to be on the right. If the prime is "
+            f"spelt otherwise, as in Ap1: {_REMEDY}"
+        )
 
     def side_of(name: str) -> str | None:
         if name in scalp:
-            number = bare_name(name).upper().rstrip("H")[-1]
-            return _NEITHER if number == "Z" else SIDES[int(number) % 2 == 0]
+            return _scalp_side(name)
         if name not in shafts or name not in brain or convention == "10-20":
             return None
         if convention == "prime":
@@ -236,6 +295,11 @@ def _from_names(convention: str, contacts: list[str]) -> SideOf:
         return _WORDS.get(letter.lower())
 
     return side_of
+
+
+def _scalp_side(name: str) -> str:
+    number = bare_name(name).upper().rstrip("H")[-1]
+    return _NEITHER if number == "Z" else SIDES[int(number) % 2 == 0]
 
 
 def _scalp(names: list[str]) -> set[str]:
@@ -247,7 +311,9 @@ def _scalp(names: list[str]) -> set[str]:
         for c in map(parse_contact, sites)
         if c
     ]
-    return set() if any(runs) and not any(s.endswith("Z") for s in sites) else found
+    tips = all(len(site) == 2 and site[1] in "12" for site in sites)  # A1, A2, C1, C2
+    midline = any(site.endswith("Z") for site in sites)
+    return set() if (any(runs) or tips) and not midline else found
 
 
 def _mirrored(shafts: Iterable[str]) -> list[str]:

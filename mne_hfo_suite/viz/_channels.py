@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from itertools import cycle
+from collections.abc import Sequence
+from itertools import compress, cycle
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,10 +13,9 @@ import pandas as pd
 from .._messages import listing, warn
 from ..recording._matching import match_channels
 from ..recording._names import is_scalp_name, parse_contact, split_pair
-from ..results._marks import ties_of
 
 if TYPE_CHECKING:
-    from ..results import Detections, Network
+    from ..results import Detections, Network, Recruitment
 
 SOZ_COLOUR = "#f9d3e3"
 SOZ_INK = "#c2185b"
@@ -42,7 +41,7 @@ def kind_colours(kinds: Sequence[str]) -> dict[str, str]:
     return {kind: _COLOURS.get(kind) or next(spare) for kind in kinds}
 
 
-def by_shaft(events: Detections | Network) -> list[list[str]]:
+def by_shaft(events: Detections | Network | Recruitment) -> list[list[str]]:
     """Group the channels by shaft, each in order of contact; a cap is one group."""
     first = {name: (split_pair(name) or (name,))[0] for name in events.ch_names}
     if all(map(is_scalp_name, first.values())) and not all(
@@ -66,32 +65,22 @@ def shaft_labels(shaft: list[str]) -> tuple[str, list[str]]:
     return names.pop(), numbers
 
 
-def soz_channels(events: Detections, soz: Iterable[str]) -> set[str]:
-    """Find the channels that are named, or that have a contact which is.
+def soz_channels(result: Detections | Recruitment, soz: Any) -> set[str]:
+    """Name the channels that `marked` finds of the seizure-onset zone."""
+    return set(compress(result.ch_names, marked(soz, result.ch_names, "soz")))
 
-    A table of labels with the column ``soz``, or that column, names them too.
-    """
-    if isinstance(soz, pd.DataFrame):
-        soz = soz["soz"]
-    if isinstance(soz, pd.Series) and pd.api.types.is_bool_dtype(soz):
-        soz = soz.index[soz.fillna(False)]
-    wanted, ties = (
-        [soz] if isinstance(soz, str) else list(map(str, soz)),
-        ties_of(events),
-    )
-    if missing := {name for name in wanted if not ties.channels([name])}:
-        warn(f"Not analysed, and so not shown, of the SOZ: {listing(sorted(missing))}.")
-    names = events.ch_names
-    return {names[i] for i in ties.channels(wanted)}
+
+def column_of(names: Any, column: str) -> Any:
+    """Take the column from a table of labels, and leave anything else as it is."""
+    table = isinstance(names, pd.DataFrame) and column in names
+    return names[column] if table else names
 
 
 def marked(names: Any, channels: Sequence[str], column: str) -> np.ndarray:
     """Tell which channels are named, or are true in a table of labels' column."""
     if names is None:
         return np.zeros(len(channels), bool)
-    if isinstance(names, pd.DataFrame) and column in names:
-        names = names[column]
-    mask, unmatched = match_channels(names, channels)
+    mask, unmatched = match_channels(column_of(names, column), channels)
     if unmatched:
         warn(f"Not among the channels shown, of {column}: {listing(unmatched)}.")
     return mask

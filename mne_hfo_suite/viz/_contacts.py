@@ -49,9 +49,10 @@ def plot_contacts(
     trans : mne.Transform | path-like | None
         From head to MRI, for an Info or a montage in the head frame. It is not needed
         if the fiducials are those that MNE estimates for the subject.
-    resection, soz : list of str | pandas.Series of bool | path-like | Zone | None
-        Contacts or pairs, which get a ring; or a NIfTI or MGZ mask, or a `Zone`, which
-        are drawn as a surface.
+    resection, soz : str | list | Series | DataFrame | path-like | Zone | None
+        Contacts or pairs, which get a ring: names, typed text such as ``"AD1-4"``,
+        ``labels["soz"]`` or the labels. Or a NIfTI or MGZ mask, or a `Zone`, which are
+        drawn as a surface.
     space : "scanner" | "mni152" | "mni305" | None
         Where a mask's affine leads, as in `Zone.from_nifti`.
     label : str | None

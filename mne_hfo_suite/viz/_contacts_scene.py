@@ -16,6 +16,7 @@ from scipy.spatial import KDTree
 from .._messages import listing, warn
 from ..anatomy import HeadModel, Zone
 from ..anatomy._nifti import read_mask
+from ..recording._matching import contacts_of, named_contacts
 from ._brain_meshes import mask_surface
 from ._brain_scene import (
     GLASS,
@@ -29,11 +30,14 @@ from ._brain_scene import (
     zone_layer,
 )
 from ._brain_style import RESECTION, SOZ
+from ._channels import column_of
 from ._implant import Brain, Implant
 
 _WARM = ListedColormap(colormaps["OrRd"](np.linspace(0.17, 1, 256)), "metric")
 _IDLE, _IDLE_RADIUS = "#8d959e", 0.0006
 _RING = 0.0008  # m; the width of a ring round a contact
+
+Ends = dict[str, tuple[str, ...]]  # contacts by channel
 
 
 def contacts_scene(
@@ -54,7 +58,7 @@ def contacts_scene(
     metric = _checked(values)
     brain = Brain.of(subject, subjects_dir)
     implant = Implant(positions, brain, trans)
-    ends = _find(implant, list(metric.index), "the values")
+    ends = _find(implant, _contacts(list(metric.index)), "the values")
     metric = metric[list(ends)]
     low, high = _limits(metric, limits)
     label = label or ("value" if metric.name is None else str(metric.name))
@@ -76,8 +80,7 @@ def contacts_scene(
         legend[name] = _IDLE
     for name, zone, colour in (("SOZ", soz, SOZ), ("resection", resection, RESECTION)):
         layer = _volume(name, zone, colour, brain, space)
-        if layer is None and (names := _names(zone)):
-            marked = list(dict.fromkeys(_find(implant, names, f"the {name}").values()))
+        if layer is None and (marked := _ringed(name, zone, implant, ends)):
             # A contact in both zones has one ring round the other.
             drawn |= {c: drawn.get(c, _IDLE_RADIUS) + _RING for c in marked}
             places = np.array([implant.place(contacts) for contacts in marked])
@@ -140,9 +143,13 @@ def _limits(
     return limits
 
 
-def _find(implant: Implant, names: list[str], what: str) -> dict[str, tuple[str, ...]]:
+def _contacts(channels: list[str]) -> Ends:
+    return dict(zip(channels, contacts_of(channels), strict=True))
+
+
+def _find(implant: Implant, names: Ends, what: str) -> Ends:
     """Give each channel's contacts, and say which channels have none."""
-    found = {name: ends for name in names if (ends := implant.contacts_of(name))}
+    found = {n: ends for n in names if (ends := implant.contacts_of(n, names[n]))}
     missing = listing(name for name in names if name not in found)
     if not found:
         raise ValueError(
@@ -154,14 +161,21 @@ def _find(implant: Implant, names: list[str], what: str) -> dict[str, tuple[str,
     return found
 
 
-def _names(zone: Any) -> list[str]:
-    if isinstance(zone, Mapping):
-        zone = pd.Series(zone)
-    if isinstance(zone, pd.Series) and pd.api.types.is_bool_dtype(zone):
-        zone = zone.index[zone]
-    return (
-        [] if zone is None else [zone] if isinstance(zone, str) else [*map(str, zone)]
-    )
+def _ringed(
+    name: str, zone: Any, implant: Implant, shown: Ends
+) -> list[tuple[str, ...]]:
+    """Give the contacts that a zone names. A pair that has a value stays a pair."""
+    if zone is None:
+        return []
+    zone = column_of(zone, "soz" if name == "SOZ" else "resected")
+    if not (names := named_contacts(zone, [*shown, *implant.places])):
+        return []
+    pairs = {frozenset(ends): ends for ends in shown.values()}
+    ringed: list[tuple[str, ...]] = []
+    for ends in _find(implant, names, f"the {name}").values():
+        whole = pairs.get(frozenset(ends))
+        ringed += [whole] if whole else [(contact,) for contact in ends]
+    return list(dict.fromkeys(ringed))
 
 
 def _volume(

@@ -20,7 +20,8 @@ from .._messages import listing, warn
 from ..anatomy._freesurfer import _head_to_mri, subject_folder, subject_frames
 from ..anatomy._mesh import Mesh
 from ..anatomy._template import _cortex_file, template_fiducials, template_trans
-from ..recording._names import bare_name, parse_contact, split_pair
+from ..recording._matching import channel_key, ends_of
+from ..recording._sides import frame_of
 
 _REACH = 0.015  # m; how far beyond the cortex's hull a contact may be
 _FRAMES = {"mni_tal": "mni305", "ras": "scanner"}
@@ -92,36 +93,32 @@ class Implant:
         if outside.any():
             names = listing(np.array(list(places))[outside])
             warn(f"Over {_REACH * 1e3:g} mm outside the cortex: {names}. Check them.")
-        counts = Counter(map(_spelling, places))
-        self._spelt = {_spelling(n): n for n in places if counts[_spelling(n)] == 1}
+        counts = Counter(map(channel_key, places))
+        self._spelt = {key: n for n in places if counts[key := channel_key(n)] == 1}
 
-    def contacts_of(self, channel: str) -> tuple[str, ...]:
-        """Name a channel's contact, or both of a pair; none if one has no position."""
+    def contacts_of(self, channel: str, ends: tuple[str, ...] = ()) -> tuple[str, ...]:
+        """Name a channel's contact, or both of a pair; none if one has no position.
+
+        ``ends`` are its contacts where they are known, without a shared reference.
+        """
+        ends = ends or ends_of(channel)
         splits = [
             (channel[:index], channel[index + 1 :])
             for index, letter in enumerate(channel)
-            if letter == "-"
+            if letter == "-" and len(ends) == len(ends_of(channel))
         ]
-        pair = split_pair(channel)
-        if pair and pair[1].isdigit() and (contact := parse_contact(pair[0])):
-            splits.append((pair[0], contact.shaft + pair[1]))
-        for names in [*splits, (channel,)]:
+        for names in [*splits, (channel,) * (len(ends) == 1), ends, (channel,)]:
             found = [
-                name if name in self.places else self._spelt.get(_spelling(name))
+                name if name in self.places else self._spelt.get(channel_key(name))
                 for name in names
             ]
-            if None not in found:
+            if found and None not in found:
                 return tuple(map(str, found))
         return ()
 
     def place(self, contacts: tuple[str, ...]) -> np.ndarray:
         """Give a contact's position, or the middle of a pair."""
         return np.mean([self.places[name] for name in contacts], axis=0)
-
-
-def _spelling(name: str) -> object:
-    """Give one key to ``EEG LA 01-Ref`` and ``la1``."""
-    return parse_contact(name.upper()) or bare_name(name).upper()
 
 
 def _read(positions: Any) -> tuple[dict[str, np.ndarray], str, np.ndarray | None]:
@@ -154,7 +151,8 @@ def _from_info(info: mne.Info) -> dict[str, Any]:
     kinds = info.get_channel_types()
     # Implants are often read as plain EEG. Beside typed contacts, that is the scalp.
     wanted = {"seeg", "ecog", "dbs"}.intersection(kinds) or {"eeg"}
-    given = {"coord_frame": "head"}
+    channels = [c for c, kind in zip(info["chs"], kinds, strict=True) if kind in wanted]
+    given = {"coord_frame": frame_of(channels)}
     if info["dig"]:
         given = (
             mne.channels.DigMontage(
@@ -162,9 +160,7 @@ def _from_info(info: mne.Info) -> dict[str, Any]:
             ).get_positions()
             | given
         )
-    channels = zip(info["chs"], kinds, strict=True)
-    places = {c["ch_name"]: c["loc"][:3] for c, kind in channels if kind in wanted}
-    return given | {"ch_pos": places}
+    return given | {"ch_pos": {c["ch_name"]: c["loc"][:3] for c in channels}}
 
 
 def _to_surface(

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import matplotlib.pyplot as plt
@@ -43,7 +42,7 @@ def plot_raster(
     events: Detections,
     *,
     kind: str | list[str] | None = None,
-    soz: Iterable[str] = (),
+    soz: Any = None,
     title: str | None = None,
 ) -> Figure:
     """Draw each channel's events over time, under their mean rate.
@@ -58,7 +57,7 @@ def plot_raster(
         The events. Epochs are laid end to end.
     kind : str | list of str | None
         The kinds to show; None shows all.
-    soz : list of str | pandas.DataFrame
+    soz : str | list of str | Series of bool | DataFrame | None
         The seizure-onset zone, as for `plot_rates`. It is marked beside the names.
     title : str | None
         None names the method.

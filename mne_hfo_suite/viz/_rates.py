@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -36,7 +35,7 @@ def plot_rates(
     events: Detections,
     *,
     kind: str | list[str] | None = None,
-    soz: Iterable[str] = (),
+    soz: Any = None,
     title: str | None = None,
     axes: Axes | None = None,
 ) -> Figure:
@@ -48,9 +47,9 @@ def plot_rates(
         The events.
     kind : str | list of str | None
         The kinds to show; None shows all.
-    soz : list of str | pandas.DataFrame
-        Channels or contacts of the seizure-onset zone, to be shaded, or a table of
-        labels with the column ``soz``. A pair is shaded if either contact is.
+    soz : str | list of str | Series of bool | DataFrame | None
+        The seizure-onset zone, to be shaded: names, typed text such as ``"AD1-4"``,
+        ``labels["soz"]`` or the labels. A pair is shaded if either contact is.
     title : str | None
         None names the method.
     axes : matplotlib.axes.Axes | None
@@ -122,8 +121,8 @@ def _lay_out(axes: Axes, shafts: list[list[str]], in_soz: set[str]) -> np.ndarra
         if name in in_soz:
             axes.axvspan(place - 0.5, place + 0.5, color=SOZ_COLOUR, lw=0, aa=False)
             label.set_color(SOZ_INK)
+    axes.xaxis.remove_overlapping_locs = False  # First, or some names miss their style.
     axes.set_xticks(list(named), named.values(), minor=True, weight="bold", size=9)
-    axes.xaxis.remove_overlapping_locs = False
     depth = 14 if upright else 8 + 4.2 * min(max(map(len, labels)), 7)
     axes.tick_params(axis="x", which="minor", length=0, pad=depth + 3)
     axes.tick_params(axis="x", which="major", length=0)

@@ -12,11 +12,9 @@ from matplotlib.colors import Normalize
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from .._messages import listing, warn
-from ..recording._matching import match_channels
-from ..recording._names import parse_contact, split_pair
+from .._messages import listing
 from ..recording._sides import resolve_sides
-from ._channels import GAP_COLOUR, SOZ_INK, plain
+from ._channels import GAP_COLOUR, SOZ_INK, by_shaft, plain, soz_channels
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -50,9 +48,8 @@ def plot_recruitment(
         The hemispheres, as `mne_hfo_suite.clinical.channel_sides` takes them: by
         channel or shaft, a recording with positions, or "names". The left is drawn
         above the right. None draws all channels together.
-    soz : str | list of str | pandas.DataFrame | None
-        Channels or contacts of the seizure-onset zone, whose names are coloured, or a
-        table of labels with the column ``soz``.
+    soz : str | list of str | Series of bool | DataFrame | None
+        The seizure-onset zone, as for `plot_rates`. Its names are coloured.
     threshold : float | None
         One of ``sz.thresholds``; None is the middle one.
     seizure : int | list of int | None
@@ -67,7 +64,7 @@ def plot_recruitment(
     figure : matplotlib.figure.Figure
     """
     level, seizures = _threshold(sz, threshold), _seizures(sz, seizure)
-    groups, in_soz = _groups(sz, sides, order), _in_soz(sz, soz)
+    groups, in_soz = _groups(sz, sides, order), soz_channels(sz, soz)
     scores = sz.scores_by_seizure[seizures]
     # A few huge scores must not wash out those round the threshold.
     floor = min(0.0, float(np.nanmedian(scores)), level)
@@ -149,13 +146,7 @@ def _groups(sz: Recruitment, sides: Any, order: str) -> dict[str, list[str]]:
     """Give the channels of each panel, in order."""
     if order not in ("contact", "time"):
         raise ValueError(f"order must be 'contact' or 'time', got {order!r}.")
-    shafts: dict[str, int] = {}
-
-    def place(name: str) -> tuple[int, int]:
-        shaft, number = parse_contact((split_pair(name) or (name,))[0]) or ("", 0)
-        return shafts.setdefault(shaft, len(shafts)), number
-
-    names = sorted(sz.ch_names, key=place)
+    names = [name for shaft in by_shaft(sz) for name in shaft]
     if order == "time":
         names = sz.metrics["rank"][names].sort_values(kind="stable").index.tolist()
     if sides is None:
@@ -166,17 +157,6 @@ def _groups(sz: Recruitment, sides: Any, order: str) -> dict[str, list[str]]:
         for side, label in _PANELS.items()
     }
     return {label: some for label, some in groups.items() if some}
-
-
-def _in_soz(sz: Recruitment, soz: Any) -> set[str]:
-    if soz is None:
-        return set()
-    mask, unmatched = match_channels(
-        soz["soz"] if isinstance(soz, pd.DataFrame) else soz, sz.ch_names
-    )
-    if unmatched:
-        warn(f"Not analysed, and so not shown, of the SOZ: {listing(unmatched)}.")
-    return set(np.array(sz.ch_names)[mask].tolist())
 
 
 def _name_rows(axes: Axes, names: list[str], in_soz: set[str], size: float) -> None:

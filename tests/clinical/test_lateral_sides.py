@@ -3,6 +3,7 @@ import nibabel as nib
 import numpy as np
 import pandas as pd
 import pytest
+from mne.io.constants import FIFF
 
 from mne_hfo_suite.clinical import channel_sides
 
@@ -134,3 +135,50 @@ def test_a_real_implant_agrees_with_its_segmentation(data_dir):
     assert ((found == "right") == right)[known].all()
     with pytest.raises(ValueError, match="do not settle"):
         channel_sides("names", info)  # its strip LT is on the right
+
+
+def placed(xs, frame=FIFF.FIFFV_COORD_HEAD):
+    info = mne.create_info(list(xs), 100.0, "seeg")
+    for channel, x in zip(info["chs"], xs.values(), strict=True):
+        channel["loc"][:3], channel["coord_frame"] = (x, 0.01, 0.02), frame
+    return info
+
+
+def test_a_pair_that_mne_made_does_not_take_its_first_contacts_side():
+    xs = {"F3-F4": -0.05, "F4-C4": 0.05, "C3-O1": -0.06, "C4-C3": 0.06, "Fz-Cz": 0.0}
+    with pytest.warns(RuntimeWarning, match="tell: F3-F4, C4-C3, Fz-Cz"):
+        assert channel_sides(placed(xs)).to_dict() == {
+            "F4-C4": "right",
+            "C3-O1": "left",
+        }
+    xs = {"A1-A2": -0.02, "A2-A3": -0.03, "B1-B2": 0.03}
+    assert channel_sides(placed(xs)).tolist() == ["left", "left", "right"]
+    with pytest.raises(ValueError, match="No side is known for A1-G7"):
+        channel_sides(placed(xs | {"A1-G7": -0.02}))
+
+
+def test_the_frame_of_an_info_is_read_and_not_assumed():
+    xs = {"A1": -0.005, "B1": 0.03}
+    assert channel_sides(placed(xs, FIFF.FIFFV_MNE_COORD_MNI_TAL))["A1"] == "left"
+    with pytest.raises(ValueError, match="'ras' frame"):
+        channel_sides(placed(xs, FIFF.FIFFV_MNE_COORD_RAS))
+    with pytest.raises(ValueError, match="may be voxels"):
+        channel_sides(placed({"A1": 0.09, "B1": 0.16}))
+
+
+def test_sides_by_typed_ranges():
+    names = ["A5", "A6", "A8", "B1"]
+    for sides in ({"A, B": "L", "A6-8": "R"}, {"left": "A5, B", "right": "A6-8"}):
+        assert channel_sides(sides, names).tolist() == [
+            "left",
+            "right",
+            "right",
+            "left",
+        ]
+
+
+def test_names_that_only_seem_to_give_sides():
+    with pytest.warns(RuntimeWarning, match="No shaft is primed"):
+        channel_sides("prime", ["A1", "Ap1"])
+    with pytest.raises(ValueError, match="do not settle"):
+        channel_sides("names", ["A1", "A2", "C1", "C2", "F1", "F2"])

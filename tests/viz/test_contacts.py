@@ -38,6 +38,28 @@ def layers(values, **options):
     return {layer.name: layer for layer in scene.layers}
 
 
+@pytest.mark.parametrize(
+    "soz",
+    [
+        "LA1-2",
+        ["la01", "EEG LA2-Ref"],
+        pd.Series([True, True, None], ["LA1", "LA2", "LA3"], "boolean"),
+        pd.DataFrame({"soz": [True, True, False]}, ["LA1", "LA2", "LA3"]),
+    ],
+    ids=["typed", "names", "column", "labels"],
+)
+def test_every_form_of_the_soz_rings_the_same_contacts(soz):
+    rings = layers(dict.fromkeys(SHAFTS, 1.0), soz=soz)["SOZ"].mesh
+    own = layers(dict.fromkeys(SHAFTS, 1.0), soz=["LA1", "LA2"])["SOZ"].mesh
+    assert_allclose(rings.points, own.points)
+    assert rings.center == pytest.approx([-27.5, -10, -20], abs=0.1)
+
+
+def test_a_shared_reference_does_not_move_the_contacts():
+    values = {f"LA{n}-RPF-B6": 1.0 for n in (1, 2, 3)}
+    assert layers(values)["value"].mesh.center[0] == pytest.approx(-30, abs=0.1)
+
+
 def test_real_depth_contacts_land_in_the_structures_they_are_named_for(data_dir):
     info, brain = patient(data_dir)
     places = Implant(info, brain, None).places

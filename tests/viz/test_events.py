@@ -4,8 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.backend_bases import KeyEvent
+from matplotlib.text import Text
 
+import mne_hfo_suite as mhs
 from mne_hfo_suite.detection._closeup import closeups
+from mne_hfo_suite.viz._channels import SOZ_INK
 from tests.results.events import make_events
 from tests.signals import RIPPLE_HZ, make_raw
 
@@ -30,8 +33,19 @@ def test_rates_by_shaft_with_the_soz():
     assert [bar.get_height() for bar in axes.containers[0]] == [0, 2, 1]
     assert texts(axes.get_xticklabels()) == ["2", "10", "1"]
     assert texts(axes.get_xticklabels(minor=True)) == ["A", "B"]
+    # The name of B lies right under a contact's number.
+    assert {label.get_weight() for label in axes.get_xticklabels(True)} == {"bold"}
     colours = [label.get_color() for label in axes.get_xticklabels()]
     assert colours[0] == colours[1] != colours[2]
+
+
+@pytest.mark.parametrize("soz", ["A2-10", ["a02", "A10"], pd.Series({"A2-A10": True})])
+def test_rates_and_raster_take_the_soz_as_other_pictures_do(soz, recwarn):
+    events = make_events([(1, "A10")], ("A10", "B1", "A2"))
+    labels = events.plot(soz=soz).axes[0].get_xticklabels()
+    assert [label.get_color() == SOZ_INK for label in labels] == [True, True, False]
+    legend = mhs.viz.plot_raster(events, soz=soz).findobj(Text)
+    assert "seizure-onset zone" in texts(legend)
 
 
 def test_raster_shows_events_and_gaps_on_their_rows():
