@@ -115,6 +115,13 @@ def spikes(
     return detections(pd.DataFrame(table), names, seconds)
 
 
+def segments(
+    rng: np.random.Generator, names: np.ndarray, *, left: float = 1.0, sd: float = 0.5
+) -> list[Detections]:
+    """Simulate four half hours of discharges, whose log odds differ with this SD."""
+    return [spikes(rng, names, left=left * odds) for odds in rng.lognormal(0, sd, 4)]
+
+
 def rates(
     rng: np.random.Generator,
     names: np.ndarray,

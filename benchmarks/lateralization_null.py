@@ -14,7 +14,7 @@ from scipy import stats
 from mne_hfo_suite import clinical
 
 from ._common import show, verdict
-from ._lateral_cases import implant, rates, seizures, spikes
+from ._lateral_cases import implant, rates, segments, seizures, spikes
 
 EVEN, UNEVEN = implant(), implant(12, 4)
 DISCHARGES = partial(clinical.lateralize_discharges, sides="names")
@@ -38,6 +38,7 @@ CASES = {
             {"drift": 300},
             "default",
         ),
+        "four segments that differ": (DISCHARGES, segments, {}, "default"),
         "shafts differ": (DISCHARGES, spikes, {"shafts": 1}, "shaft"),
         "shafts differ, uneven": (
             DISCHARGES,
@@ -59,6 +60,7 @@ CASES = {
         ),
         "POWER 60% left": (DISCHARGES, spikes, {"left": 1.5}, None),
         "POWER 75% left, runs": (DISCHARGES, spikes, {"left": 3, "run": 10}, None),
+        "POWER 80% left, four segments": (DISCHARGES, segments, {"left": 4}, None),
     },
     "high-HFO channels": {
         "overdispersed": (HFOS, rates, {"noise": 1}, "default"),

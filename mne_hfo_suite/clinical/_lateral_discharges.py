@@ -15,7 +15,7 @@ from ..recording._sides import SIDES
 from ..results import Detections, Lateralization
 from ..results._intervals import samples_before, unite
 from ._lateral_channels import Mirrored, require_both_sides
-from ._lateral_tests import binomial, by_clusters
+from ._lateral_tests import Test, binomial, by_clusters, by_log_odds
 from ._lateral_verdict import Question, as_segments, segment_label
 
 _UNITS = ("time", "shaft", "discharge")
@@ -23,6 +23,9 @@ _TOLERANCE = 0.01  # s; what janca's default comes to
 _ECHO = 0.05  # s; a discharge can take so long to cross to the other side
 _BLOCKS, _SHORTEST_BLOCK = 40, 5.0  # s
 _ALIKE = 1.0  # standard errors of the correlation between neighbouring blocks
+_DIFFER = 0.1  # the level at which segments are taken to differ, and become the blocks
+_FEW_BLOCKS = range(3, 10)
+_LARGE_BLOCK = 60.0, 20  # seconds, and unilateral discharges
 
 
 def lateralize_discharges(
@@ -66,7 +69,8 @@ def lateralize_discharges(
         decide a focal case. Discharges give the paper's binomial test.
     block : float | None
         Seconds of analysed time in a block, which should outlast the runs. None is a
-        fortieth of the whole and at least 5 s, doubled while neighbours are alike.
+        fortieth of the whole and at least 5 s, doubled while neighbours are alike;
+        or whole segments, if three or more are given and they differ.
     side : "left" | "right"
         The side whose share is given. The test is two-sided.
     alpha : float
@@ -76,7 +80,7 @@ def lateralize_discharges(
     -------
     result : Lateralization
         With the tables ``"channels"`` (the unilateral discharges that are largest on
-        each), ``"segments"`` and ``"discharges"``.
+        each), ``"segments"``, ``"blocks"`` and ``"discharges"``.
     """
     question = Question("discharges", _UNITS, unit, side, alpha, lesion, mirrored)
     segments = as_segments(spikes, Detections, "Detections of spikes")
@@ -109,12 +113,15 @@ def lateralize_discharges(
         "unilateral discharges",
         channels,
         {
-            "time": replace(by_clusters(here, there), chance=(missed,)),
+            "time": replace(_by_time(here, there, block), chance=(missed,)),
             "discharge": binomial(here.sum(), there.sum()),
         },
         {"tolerance": tolerance, "block": block},
         {
             "segments": by_segment.reindex(list(segments), fill_value=0),
+            "blocks": pd.DataFrame(
+                dict(zip(question.order, (here, there), strict=True)), dtype=int
+            )[list(SIDES)].rename_axis("block"),
             "discharges": table,
         },
         statistics={"bilateral": len(table) - len(alone)},
@@ -140,9 +147,35 @@ def _blocks(
         )
         lead = counts[0] * counts[1].sum() - counts[1] * counts[0].sum()
         alike = lead[1:] @ lead[:-1] > _ALIKE * (lead @ lead) / np.sqrt(len(lead))
-        if block or not alike or count.max() == 1:
+        if not block and _segments_differ(lead, count):
+            size = seconds.max()
+        elif block or not alike or count.max() == 1:
             return counts, float(size)
-        size *= 2
+        else:
+            size *= 2
+
+
+def _segments_differ(lead: np.ndarray, count: np.ndarray) -> bool:
+    """Tell whether the blocks' leads vary more between segments than within them."""
+    between, within = len(count) - 1, len(lead) - len(count)
+    if between < 2 or not within:
+        return False
+    means = np.repeat(np.add.reduceat(lead, np.cumsum(count) - count) / count, count)
+    limit = special.fdtri(between, within, 1 - _DIFFER) * between / within
+    return bool(means @ means > limit * np.sum((lead - means) ** 2))
+
+
+def _by_time(here: np.ndarray, there: np.ndarray, block: float) -> Test:
+    """Weigh a few large blocks by how far they lean, and not just by which way.
+
+    Otherwise four segments whose shares differ, as in sleep and wake, could not decide
+    even if each had nine tenths on one side.
+    """
+    size, (seconds, fewest) = here + there, _LARGE_BLOCK
+    used = size > 0
+    if used.sum() in _FEW_BLOCKS and block >= seconds and size[used].min() >= fewest:
+        return by_log_odds(here[used], there[used])
+    return by_clusters(here, there)
 
 
 def _analysed(spikes: Detections) -> np.ndarray:

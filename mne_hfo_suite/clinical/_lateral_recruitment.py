@@ -17,6 +17,7 @@ from ._lateral_tests import binomial, by_clusters
 from ._lateral_verdict import Question, as_segments
 
 _UNITS = ("seizure", "shaft", "channel")
+_UNEVEN = 0.1  # by which the sides may differ in their share of unusable windows
 
 
 def lateralize_recruitment(
@@ -76,6 +77,7 @@ def lateralize_recruitment(
             f"These are different metrics ({listing(methods)}), so a seizure could "
             "count twice. Lateralize each, and draw them with plot_lateralization()."
         )
+    _refuse_repeats(results)
     seen, early = _pooled(results, within)
     channels = question.channels(list(seen.index[seen.any(axis=1)]), sides)
     seen = seen.loc[channels.index]
@@ -91,6 +93,7 @@ def lateralize_recruitment(
     )
     by_seizure = cases.groupby("seizure").mean()
     _caution(question, cases, seen.columns)
+    _pass_on_doubts(question, results, channels["side"], early)
 
     # Each seizure counts once, and so does each of its thresholds that recruits.
     by = early.groupby("seizure")["threshold"], early.groupby(["seizure", "threshold"])
@@ -115,6 +118,46 @@ def lateralize_recruitment(
             "thresholds": cases.reset_index(),
         },
     )
+
+
+def _refuse_repeats(results: list[Recruitment]) -> None:
+    first: dict[bytes, int] = {}
+    every = (scores for result in results for scores in result.scores_by_seizure)
+    for number, scores in enumerate(every):
+        varies = np.nanmax(scores) > np.nanmin(scores)
+        if varies and (same := first.setdefault(scores.tobytes(), number)) != number:
+            raise ValueError(
+                f"Seizures {same} and {number} are the same data, and would count "
+                "twice. Give each seizure once."
+            )
+
+
+def _pass_on_doubts(
+    question: Question,
+    results: list[Recruitment],
+    sides: pd.Series,
+    early: pd.DataFrame,
+) -> None:
+    """Keep the results' notes, and warn of gaps that hand the lead to one side."""
+    last, number = early.groupby("seizure")["time"].max(), 0
+    for result in results:
+        numbers = range(number, number := number + result.n_seizures)
+        of = f"Of seizure {listing(numbers)}: " * (len(results) > 1)
+        question.notes.extend(of + note for note in result.notes)
+        for k, scores in zip(numbers, result.scores_by_seizure, strict=True):
+            # Up to the last of the early channels.
+            sought = (result.times >= 0) & (result.times <= max(last.get(k, 0), 1))
+            if not sought.any():
+                continue
+            lost = pd.Series(np.isnan(scores[:, sought]).mean(axis=1), result.ch_names)
+            lost = lost[np.isfinite(scores).any(axis=1)].groupby(sides).mean()
+            if lost.max() - lost.min() > _UNEVEN:
+                question.notes.warn(
+                    f"In seizure {k}, {lost.max():.0%} of the early signal on the "
+                    f"{lost.idxmax()} is bad, flat or missing, against "
+                    f"{lost.min():.0%} on the {lost.idxmin()}, which may lead for that "
+                    "reason alone."
+                )
 
 
 def _pooled(

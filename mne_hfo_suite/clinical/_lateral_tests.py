@@ -23,6 +23,7 @@ class Test:
     more: Tail
     less: Tail
     chance: tuple[float, ...] = ()  # chance levels of its own
+    by_sign: bool = True  # each unit is worth no more than the toss of a coin
 
     def interval(self, alpha: float) -> tuple[float, float]:
         """Give the shares that neither tail rejects at ``alpha / 2``."""
@@ -81,6 +82,23 @@ def _outweighed(weights: np.ndarray) -> float:
         served[first:last] -= moved
         served[first + 1 : last + 1] += moved
     return float(served[-1])
+
+
+def by_log_odds(here: np.ndarray, there: np.ndarray) -> Test:
+    """Student's test of a few large clusters' log odds.
+
+    However well they agree, the error is at least that of counting.
+    """
+    ours, theirs = here + 0.5, there + 0.5
+    odds, count = np.log(ours / theirs), len(here)
+    error = np.sqrt(max(odds.var(ddof=1), np.mean(1 / ours + 1 / theirs)) / count)
+
+    def tail(mean: float) -> Tail:
+        return lambda share: special.stdtr(
+            count - 1, (special.logit(share) - mean) / error
+        )
+
+    return Test(count, tail(odds.mean()), tail(-odds.mean()), by_sign=False)
 
 
 def by_shafts(here: np.ndarray, there: np.ndarray) -> Test:

@@ -13,11 +13,11 @@ from .._messages import Notes, suggest
 from ..recording._matching import Names
 from ..recording._sides import LEFT, RIGHT, SIDES, side_word
 from ..results import Lateralization, Provenance
+from ..results._lateralization import PLURALS
 from ._lateral_channels import Mirrored, compared_channels
 from ._lateral_tests import Test, by_shafts
 
 UNDECIDED = "undecided"
-_PLURALS = {"time": "blocks of time", "shaft": "shafts", "seizure": "seizures"}
 
 
 @dataclass
@@ -147,9 +147,9 @@ class Question:
             chance = own["chance"]
             easiest = min(max(0.5, share), max(0.5, 1 - share), max(chance, 1 - chance))
             needed = int(np.log(self.alpha / 2) / np.log(easiest)) + 1
-            if self.unit in _PLURALS and test.n < needed:
+            if self.unit in PLURALS and test.by_sign and test.n < needed:
                 self.notes.info(
-                    f"A verdict needs at least {needed} {_PLURALS[self.unit]} that "
+                    f"A verdict needs at least {needed} {PLURALS[self.unit]} that "
                     f"favour one side, and these data have {test.n:g} in all."
                 )
             if paper["verdict"] != UNDECIDED:

@@ -18,7 +18,7 @@ from ..recording._reader import Reader
 from ..results import Provenance, Recruitment
 from ..results._base import read_only
 from ._baseline import Baseline, Source, find_baselines
-from ._doubts import doubt_baselines, doubt_order, unfit_baselines
+from ._doubts import doubt_baselines, doubt_levels, doubt_order, unfit_baselines
 from ._measure import Meter
 from ._ranking import metrics_table, recruit_all, recruitment_table
 from ._scores import UNITS, Norm, count_windows, smooth, take_norm, to_scores
@@ -78,6 +78,7 @@ def analyse(
         )
         values, norms = _measure(meter, reader, montage, seizures, baselines, numbers)
     rows, skipped = _account(values, first, norms, meter, montage, notes)
+    doubt_levels(values, times, norms, montage.names, settings, notes)
     scores = np.array(
         [to_scores(v, n, settings.scale) for v, n in zip(values, norms, strict=True)]
     )
@@ -148,9 +149,7 @@ def _measure(
 ) -> tuple[np.ndarray, list[Norm | None]]:
     """Give the smoothed values by seizure, and each seizure's baseline."""
     length = meter.settings.smoothing
-    more = (
-        length // 2
-    )  # so that the smoothing does not depend on where the stretch ends
+    more = length // 2  # so that smoothing does not depend on where the stretch ends
     wider = np.arange(numbers[0] - more, numbers[-1] + more + 1)
     distinct = {tuple(sources): None for sources in baselines if sources}
     meter.bar.total = len(seizures) * len(wider) + sum(

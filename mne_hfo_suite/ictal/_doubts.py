@@ -14,6 +14,8 @@ from ._settings import Settings
 _FEWEST_WINDOWS = 10
 _ADVISED = 30.0  # seconds of baseline
 _SPIKY = 3.0  # times the robust SD
+_UNLIKE = 1.5  # times, between the baseline and the signal before the onset
+_ENOUGH = 5.0  # seconds of that signal
 _BOXCARS = 20  # that the baseline should hold end to end, for their SD
 
 
@@ -62,6 +64,41 @@ def doubt_baselines(
             "so the thresholds are uncertain, and one spike in it can hide a channel. "
             f"Give {advised:.3g} s or more{instead}."
         )
+
+
+def doubt_levels(
+    values: np.ndarray,
+    times: np.ndarray,
+    norms: Sequence[Norm | None],
+    names: Sequence[str],
+    settings: Settings,
+    notes: Notes,
+) -> None:
+    """Warn of a baseline that is unlike the signal just before the seizure.
+
+    Another gain, reference or state moves a channel's thresholds, and so its rank.
+    """
+    if settings.scale == "seizure":
+        return
+    before = times < -settings.lead - settings.reach
+    louder, quieter = np.zeros((2, len(names)), bool)
+    for series, norm in zip(values[..., before], norms, strict=True):
+        if norm is None:
+            continue
+        count = np.isfinite(series).sum(axis=1)
+        mean = np.nansum(series, axis=1) / np.maximum(count, 1)
+        matters = (count * settings.step >= _ENOUGH) & (mean > 0) & (norm.mean > 0)
+        matters &= np.abs(mean - norm.mean) > 0.5 * spread(norm, settings.scale)
+        louder |= matters & (norm.mean > _UNLIKE * mean)
+        quieter |= matters & (mean > _UNLIKE * norm.mean)
+    for found, size, effect in ((louder, "above", "late"), (quieter, "below", "early")):
+        if found.any():
+            notes.warn(
+                f"On {listing(np.array(names)[found])}, the baseline is over "
+                f"{_UNLIKE:g} times {size} the signal before the onset, so recruitment "
+                f"may be found too {effect}. Check that the baseline has the same "
+                "state, reference, gain and filters, and holds no seizure."
+            )
 
 
 def doubt_order(

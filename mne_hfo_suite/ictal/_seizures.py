@@ -154,4 +154,9 @@ def _place(
             f"The recording has a break {left:g} s after the onset at {time:g} s. The "
             "seizure is analysed only up to there."
         )
+    if not clock.epoched and sample == 0:
+        notes.warn(
+            "The onset is at the first sample, which is also where cropping leaves a "
+            "mark that began earlier. Check that the seizure did not."
+        )
     return Seizure(time, sample, (int(start), int(stop)), epoch)

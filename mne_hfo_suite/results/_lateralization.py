@@ -15,6 +15,8 @@ from ._base import FrozenDict, Result
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+PLURALS = {"time": "blocks of time", "shaft": "shafts", "seizure": "seizures"}
+
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Lateralization(Result):
@@ -108,6 +110,27 @@ class Lateralization(Result):
     def _number(self, column: str) -> float:
         return float(self._tests[column][self.unit])
 
+    def _leaning(self) -> str:
+        """Say how the test's units divide, which shows even where they are too few."""
+        tables = self._tables
+        if self.unit == "seizure" and "seizures" in tables:
+            share = tables["seizures"]["share"].dropna().round(9)
+            lead = (share - 0.5) * (1 if self.side == "left" else -1)
+        elif self.unit == "time" and "blocks" in tables:
+            blocks = tables["blocks"].query("left + right > 0")
+            lead = blocks["left"] - blocks["right"]
+        elif self.unit == "shaft" and "channels" in tables:
+            shafts = tables["channels"].query("count > 0")[["side", "shaft"]]
+            lead = 2 * (shafts.drop_duplicates()["side"] == "left") - 1
+        else:
+            return ""
+        left, right = (lead > 0).sum(), (lead < 0).sum()
+        units = PLURALS[self.unit]
+        if left == right:
+            return f"{units}: {left} left, {right} right" * bool(len(lead))
+        side = "left" if left > right else "right"
+        return f"{max(left, right)} of {len(lead)} {units} {side}"
+
     def _summary(self) -> dict[str, str]:
         low, high = self.interval
         share = (
@@ -116,6 +139,7 @@ class Lateralization(Result):
         )
         rows = {
             "verdict": f"{self.verdict} (p = {self.p_value:.2g}, by {self.unit})",
+            "leaning": self._leaning(),
             self.measure: listing(
                 f"{round(n, 1):g} {k}" for k, n in self.counts.items()
             ),

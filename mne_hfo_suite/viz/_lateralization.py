@@ -124,4 +124,5 @@ def _verdict(result: Lateralization) -> str:
         return "undecided\nnothing to count"
     p = "p < 0.001" if result.p_value < 0.001 else f"p = {result.p_value:.2g}"
     count = f"{round(result.tests['n'][result.unit], 1):g}"
-    return f"{result.verdict}, {p}\nby {result.unit}, n = {count}"
+    basis = result._leaning() or f"by {result.unit}, n = {count}"
+    return f"{result.verdict}, {p}\n{basis}"

@@ -180,3 +180,15 @@ def test_bad_input(options, message):
         lateralize_discharges(
             **{"spikes": found(("LA1", 3)), "sides": "names"} | options
         )
+
+
+def test_four_segments_that_differ_but_all_lean_one_way_decide():
+    rng = np.random.default_rng(1000)
+    segments = [spikes(rng, implant(), left=odds) for odds in (3, 4, 8, 9)]
+    result = lateralize_discharges(segments, "names", side="right")
+    blocks = result.tables["blocks"] + 0.5
+    student = stats.ttest_1samp(np.log(blocks["left"] / blocks["right"]), 0)
+    assert (result.verdict, result.p_value) == ("left", pytest.approx(student.pvalue))
+    assert "4 of 4 blocks of time left" in repr(result)
+    segments[0] = spikes(rng, implant(), left=0.3)
+    assert lateralize_discharges(segments, "names").verdict == "undecided"

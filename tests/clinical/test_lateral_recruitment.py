@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -71,3 +73,31 @@ def test_different_metrics_are_not_pooled():
     both = [recruitment(NAMES, np.array([[order(0)]]), m) for m in ("hga", "plhg")]
     with pytest.raises(ValueError, match="hga, plhg"):
         lateralize_recruitment(both, "names")
+
+
+def test_too_few_seizures_still_show_how_they_lean():
+    right = [order(*range(10, 20))]
+    for side in ("left", "right"):
+        result = lateralize([right, right, [order(0)]], side=side)
+        assert result.verdict == "undecided"
+        assert "leaning: 2 of 3 seizures right" in repr(result)
+
+
+def measured(scores, **fields):
+    scores = np.array([scores])
+    sz = recruitment(NAMES, np.array([[order(10, 11)]]))
+    return replace(sz, times=np.arange(4.0), scores_by_seizure=scores, **fields)
+
+
+def test_a_gap_on_one_side_and_the_seizures_own_doubts_are_passed_on():
+    scores = np.ones((20, 4))
+    scores[:5, :3] = np.nan
+    with pytest.warns(RuntimeWarning, match="50% of the early signal on the left"):
+        result = lateralize_recruitment(measured(scores, notes=("Late.",)), "names")
+    assert "Late." in result.notes
+
+
+def test_one_seizure_cannot_count_twice():
+    scores = np.arange(80.0).reshape(20, 4)
+    with pytest.raises(ValueError, match="Seizures 0 and 1 are the same data"):
+        lateralize_recruitment([measured(scores), measured(scores)], "names")

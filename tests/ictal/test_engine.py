@@ -348,3 +348,22 @@ def test_a_broken_contract_is_named(offer, original):
 
     with pytest.raises(TypeError, match="cannot have a parameter named 'window'"):
         IctalMetric(name="clash", function=print, params=Params)
+
+
+@pytest.mark.parametrize(("gain", "effect"), [(2, "late"), (0.6, "early")])
+def test_a_baseline_of_another_gain_is_doubted(original, gain, effect):
+    baseline = original.copy().crop(0, 36)
+    baseline.apply_function(lambda x: gain * x, picks=["LA1"])
+    with pytest.warns(RuntimeWarning) as heard:
+        original.hfo.ictal("hga", onset=40.0, baseline=baseline)
+    assert any(
+        str(w.message).startswith("On LA1, the baseline") and effect in str(w.message)
+        for w in heard
+    )
+
+
+def test_an_onset_that_cropping_may_have_moved(raw):
+    baseline = raw.copy().crop(0, 36)
+    raw.set_annotations(mne.Annotations(40, 25, "seizure")).crop(50)
+    with pytest.warns(RuntimeWarning, match="at the first sample"):
+        raw.hfo.ictal("hga", onset="seizure", baseline=baseline)
