@@ -181,9 +181,10 @@ class Study(StudyAnalyses, Result):
             "spikes": self.spikes._summary()["events"],
             "events": self.events._summary()["events"],
         }
+        frame = "MNI305" if self.head.is_template else "surface RAS"
         for name, source in self.maps.items():
             place = ", ".join(f"{1e3 * value:.0f}" for value in source.peak)
-            rows[f"{name} map"] = f"peak at ({place}) mm"
+            rows[f"{name} map"] = f"peak at ({place}) mm in {frame}"
             if source.peak_spread is not None:
                 spread = 1e3 * source.peak_spread
                 rows[f"{name} map"] += f", 90% of resamplings within {spread:.0f} mm"

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from textwrap import wrap
 from typing import TYPE_CHECKING
 
@@ -155,11 +155,21 @@ def _draw_column(plotter: pv.Plotter, heading: str, scene: Scene, first: Scene) 
     view.look(plotter, scene.points, first.facing, (0.86, 0.62))
     view.add_colour_bar(plotter, scene.scale, (0.3, 0.085, 0.4, 0.026))
     view.write(plotter, heading, (0.5, 0.92), 13, align="center")
-    lines = [part for line in scene.caption for part in wrap(line, 62)]
-    for row, line in enumerate(lines):
+    for row, line in enumerate(_fill(scene.caption, 62)):
         view.write(plotter, line, (0.5, 0.875 - 0.036 * row), 8, FAINT, align="center")
     if first.in_the_way:
         view.write(plotter, _medial(first), (0.5, 0.135), 8, FAINT, align="center")
+
+
+def _fill(caption: Iterable[str], width: int) -> list[str]:
+    """Break a caption between its clauses, so that a figure stays with its name."""
+    lines: list[str] = []
+    for clause in "; ".join(caption).split("; "):
+        if lines and len(joined := f"{lines[-1]}; {clause}") <= width:
+            lines[-1] = joined
+        else:
+            lines += wrap(clause, width)
+    return lines
 
 
 def _axial(scene: Scene) -> tuple[np.ndarray, str]:

@@ -5,6 +5,7 @@ from matplotlib.image import imread
 from numpy.testing import assert_allclose
 
 import mne_hfo_suite as mhs
+from mne_hfo_suite.viz._brain import _fill
 from mne_hfo_suite.viz._brain_meshes import zone_surface
 from tests.anatomy import heads
 from tests.anatomy.heads import blob, template
@@ -99,3 +100,10 @@ def test_maps_that_cannot_stand_side_by_side_are_refused():
     maps = {"a": blob(template(), point), "b": blob(heads.generator(), point)}
     with pytest.raises(ValueError, match="one head model"):
         mhs.viz.plot_maps(maps)
+
+
+def test_a_narrow_caption_breaks_between_clauses():
+    peak = "peak: left hemisphere, (-58, -5, -23) mm in MNI152"
+    rest = "extent: 29.9 cm²; patch, template head"
+    lines = _fill([f"{peak}; 90% radius 21 mm", rest], 62)
+    assert lines == [peak, f"90% radius 21 mm; {rest}"]
