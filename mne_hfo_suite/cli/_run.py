@@ -86,7 +86,7 @@ def execute(
     elif table:
         raise ValueError(f"--{next(iter(table))} goes with --labels. Give that too.")
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Not all was done")  # each is printed below
+        warnings.filterwarnings("ignore", "The run has problems")  # printed below
         done = function(
             source,
             args.config,

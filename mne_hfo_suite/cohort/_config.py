@@ -11,7 +11,7 @@ from ..anatomy import HeadModel, Zone
 from ..io import read_channel_labels, read_marks, read_outcomes
 from ..plugin._params import make_params, param
 from ..recording._matching import parse_names
-from ..recording._sides import _source
+from ..recording._sides import resolve_sides
 from ._steps import CONTRACTS, Step, read_steps
 from ._toml import existing, file_options, keywords, table, texts, typed, within
 
@@ -41,10 +41,22 @@ class Statistics:
 class Reports:
     """``[reports]``."""
 
-    patients: bool = True
+    patients: bool | tuple[str, ...] = True
     cohort: bool = True
     recordings: int = param(12, "Recordings of each step in a report.", at_least=1)
     show_ids: bool = False
+
+    @property
+    def named(self) -> list[str]:
+        """The patients who are to have a report, if they are listed."""
+        listed = () if isinstance(self.patients, bool) else self.patients
+        return [name.removeprefix("sub-") for name in listed]
+
+    def covers(self, subject: str | None) -> bool:
+        """Tell whether a patient, or for None the cohort, is to have a report."""
+        if subject is None:
+            return self.cohort
+        return self.patients is True or subject in self.named
 
 
 @dataclass(frozen=True)
@@ -199,7 +211,7 @@ def _sides(value: Any) -> Any:
             "sides", value, Literal["names", "10-20", "prefix", "suffix", "prime"]
         )
     sides = {name: None if side == "none" else side for name, side in value.items()}
-    _source(sides, [])
+    resolve_sides(sides, [])
     return sides
 
 

@@ -120,7 +120,7 @@ def patient_report(
     names = list(dict.fromkeys(n for names in case.labels.values() for n in names))
     flags = {zone: pd.Index(names).isin(own) for zone, own in case.labels.items()}
     report = viz.patient_report(
-        dict(results),
+        {label: results[label] for label in sorted(results, key=lambda t: (len(t), t))},
         recordings=recordings,
         labels=pd.DataFrame(flags, names) if names else None,
         sides=case.sides or _sides_by_name(results),

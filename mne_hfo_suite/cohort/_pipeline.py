@@ -116,7 +116,7 @@ class Pipeline:
                 (self.store, case, receipt.files, *shown),
             )
             self.members.append(self._member(subject, receipt, outcomes))
-        self._report(reports, "Writing patients' reports", self.config.reports.patients)
+        self._report(reports, "Writing patients' reports")
 
     def compare(self, problems: list[Problem]) -> dict[str, str | None]:
         """Write the cohort's tables and report, and give the files of the former."""
@@ -144,9 +144,7 @@ class Pipeline:
         report = Task(
             "group.report", digest(key, list(receipt.files), shown), cohort_report, args
         )
-        self._report(
-            {None: report}, "Writing the cohort's report", self.config.reports.cohort
-        )
+        self._report({None: report}, "Writing the cohort's report")
         return receipt.files
 
     def _survey(self, recording: Recording, alone: bool) -> Task:
@@ -211,6 +209,8 @@ class Pipeline:
                 recording in plan.pooled,
             )
             pieces += [Piece(recording, label, s, made[s], *shared) for s in made]
+        order = {step.name: number for number, step in enumerate(self.config.steps)}
+        pieces.sort(key=lambda piece: order.get(piece.step, len(order)))
         place = f"sub-{plan.subject}/sub-{plan.subject}" if plan.subject else "patient"
         return Case(place, pieces, plan.labels, plan.sides, plan.settings.resection)
 
@@ -240,11 +240,10 @@ class Pipeline:
             subject and (self.config.reports.show_ids or _NUMBER.fullmatch(subject))
         )
 
-    def _report(self, tasks: dict[Any, Task], what: str, wanted: bool) -> None:
-        if wanted:
-            receipts = self.progress.do(tasks, what, derived=True)
-        else:
-            receipts = {key: self.progress.drop(task) for key, task in tasks.items()}
+    def _report(self, tasks: dict[Any, Task], what: str) -> None:
+        wanted = {s: task for s, task in tasks.items() if self.config.reports.covers(s)}
+        receipts = {s: self.progress.drop(tasks[s]) for s in tasks if s not in wanted}
+        receipts |= self.progress.do(wanted, what, derived=True)
         for subject, receipt in receipts.items():
             self._note(receipt.problems, subject, step="report")
             if receipt.files:
@@ -272,11 +271,7 @@ class Pipeline:
                 "recording": recording.called,
                 "in_report": self._plans[recording.subject].names[recording],
                 "step": step or None,
-                "status": "done"
-                if receipt.files
-                else "failed"
-                if receipt.failed
-                else "skipped",
+                "status": _status(receipt),
                 "file": next(iter(receipt.files), None),
             }
         )
@@ -294,6 +289,13 @@ class Pipeline:
             what = " on ".join(filter(None, spelt)) or "recordings"
             shown[what] = f"{shown.get(what, '')} {text}".strip()
         return shown
+
+
+def _status(receipt: Receipt) -> str:
+    if receipt.files or receipt.failed:
+        return "failed" if receipt.failed else "done"
+    expected = all(problem.level == "note" for problem in receipt.problems)
+    return "not interictal" if expected else "skipped"
 
 
 def _check_labels(receipts: list[Receipt]) -> None:

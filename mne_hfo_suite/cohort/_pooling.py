@@ -32,6 +32,7 @@ class Pool:
         self._channels: dict[str, None] = {}
         self._sums: dict[str, tuple[pd.Series, pd.Series]] = {}
         self._totals: dict[str, pd.Series] = {}
+        self._columns: dict[str, dict[str, None]] = defaultdict(dict)
 
     def add(self, step: str, result: Any, minutes: float) -> None:
         """Weight rates and networks by their minutes, and recruitment by seizures."""
@@ -45,16 +46,19 @@ class Pool:
             values = result.metrics.select_dtypes(["number", "bool"]).astype(float)
             if isinstance(result, Network):
                 weight = result.statistics.get("minutes", minutes)
+                if "minutes" in values:  # each channel's own, which marks no zone
+                    weight = values.pop("minutes")
                 scored = [name for name in values if not name.endswith("_rank")]
             else:
                 weight = result.n_seizures
                 own = list(values)[: list(values).index("recruitment_time")]
                 scored = [*own, "rank"]
-            weights, totals = pd.Series(float(weight), values.index), values[[]]
+            weights, totals = pd.Series(weight, values.index, float), values[[]]
             self.low += [f"{step}_{name}" for name in result.low]
         else:
             return
         names = self._names(list(values.index))
+        self._columns[step] |= {f"{step}_{n}": None for n in (*values, *totals, COUNT)}
         for name, column in totals.assign(**{COUNT: 1}).set_axis(names).items():
             _grow(self._totals, f"{step}_{name}", column)
         weights = weights.set_axis(names)
@@ -76,7 +80,8 @@ class Pool:
         index = pd.Index(list(self._channels), name="channel", dtype=str)
         columns = {name: c.reindex(index) for name, c in (means | self._totals).items()}
         counts = [name for name in self._totals if not name.endswith("_minutes")]
-        return pd.DataFrame(columns, index).astype(dict.fromkeys(counts, "Int64"))
+        table = pd.DataFrame(columns, index).astype(dict.fromkeys(counts, "Int64"))
+        return table[[name for own in self._columns.values() for name in own]]
 
     def _names(self, names: list[str]) -> list[str]:
         """Spell channels as the first recording does: ``EEG A01-Ref`` may be ``A1``."""

@@ -25,7 +25,9 @@ class Progress:
         receipts, damaged = {}, []
         for task in tasks.values():
             old = self.store.receipt(task.name)
-            if old and old.key == task.key and not old.failed:
+            if old is None:
+                damaged += self.store.spoilt(task.name)
+            elif old.key == task.key and not old.failed:
                 damaged += (changed := self.store.damaged(old.files))
                 if not changed:
                     receipts[task.name] = old

@@ -16,6 +16,7 @@ from ._config import Config, Given, read_config
 from ._outcomes import outcomes_of
 from ._pipeline import Pipeline
 from ._plan import is_chosen
+from ._problems import Problem
 from ._progress import Progress
 from ._recordings import Recording, check_choice, in_data_set, is_data_set, loose
 from ._seizures import is_seconds
@@ -127,7 +128,7 @@ def report(
     patients = {r.subject for r in recordings if _is_wanted(r, checked)}
     alone = len(patients) == 1
     wanted = replace(
-        checked.reports, patients=checked.reports.patients or alone, cohort=not alone
+        checked.reports, patients=alone or checked.reports.patients, cohort=not alone
     )
     done = _execute(
         recordings, root, replace(checked, reports=wanted), store, n_jobs, None
@@ -172,13 +173,19 @@ def _execute(
         reused=progress.reused,
         _files={Path(file).stem.partition("_")[2]: store.root / file for file in named},
     )
-    failed = [p for p in pipeline.problems if p.level == "failed"]
-    if names := dict.fromkeys(p.recording or p.patient or p.step for p in failed):
-        warn(
-            f"Not all was done for {listing(names, 4)}. See "
-            f"{store.root / 'problems.tsv'}."
-        )
+    _warn_of(pipeline.problems, store.root)
     return done
+
+
+def _warn_of(problems: list[Problem], out: Path) -> None:
+    """Give one warning, with the gravest. A method's own cautions are in its notes."""
+    order = ("failed", "skipped", "warning")
+    grave = [p for level in order for p in problems if p.level == level and p.public]
+    if grave:
+        first, rest = grave[0], len(grave) - 1
+        where = " ".join(filter(None, (first.recording or first.patient, first.step)))
+        more = f" {out / 'problems.tsv'} has {rest} more such." * bool(rest)
+        warn(f"The run has problems. {where or 'Recordings'}: {first.text}{more}")
 
 
 def _is_wanted(recording: Recording, config: Config) -> bool:
@@ -196,7 +203,8 @@ def _choose(recordings: list[Recording], config: Config) -> list[Recording]:
             "subjects and [patients] are for a BIDS data set. For one patient's files, "
             "put the patient's keys at the top of the configuration."
         )
-    check_choice("subject", [*(config.subjects or ()), *config.patients], by_subject)
+    named = [*(config.subjects or ()), *config.patients, *config.reports.named]
+    check_choice("subject", named, by_subject)
     tasks = [task for own in (config, *config.steps) for task in own.tasks or ()]
     check_choice("task", tasks, (r.entity("task") for r in recordings))
     check_choice(

@@ -69,6 +69,12 @@ class Store:
         except (OSError, ValueError, TypeError, KeyError):
             return None
 
+    def spoilt(self, name: str) -> list[str]:
+        """Name the receipt of some work, if it is there but cannot be believed."""
+        path = self._path(name)
+        bad = path.exists() and self.receipt(name) is None
+        return [path.relative_to(self.root).as_posix()] * bad
+
     def damaged(self, files: Mapping[str, str | None]) -> list[str]:
         """List the files that are no longer as they were written."""
         return [name for name in files if checksum(self.root / name) != files[name]]
@@ -103,7 +109,7 @@ class Store:
         """Refuse to replace files that this work did not write."""
         old = self.receipt(name)
         # A receipt that is there, but damaged, shows that the files were claimed.
-        if self.overwrite or (old is None and self._path(name).exists()):
+        if self.overwrite or self.spoilt(name):
             return
         new = set(files) - ({*old.files, *old.claims} if old else set())
         if there := [file for file in sorted(new) if os.path.lexists(self.root / file)]:

@@ -22,8 +22,9 @@ class Run:
         The cohort's report, or the patient's if there is only one.
     results : pandas.DataFrame
         A row for each step that applies to a recording: ``participant_id``,
-        ``recording``, its name ``in_report``, ``step``, ``status`` ("done", "skipped"
-        or "failed") and the result's ``file`` in `out`.
+        ``recording``, its name ``in_report``, ``step``, ``status`` ("done", "skipped",
+        "failed", or "not interictal" for a seizure's own recording) and the result's
+        ``file`` in `out`.
     problems : pandas.DataFrame
         ``level`` ("failed", "skipped", "warning" or "note"), ``participant_id``,
         ``recording``, ``step`` and ``message``. Unlike the reports, it names files.

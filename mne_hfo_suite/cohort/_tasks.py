@@ -51,6 +51,9 @@ def perform(task: Task, store: Store) -> Receipt:
             product = task.function(*task.args)
         except Exception as error:
             return failure(error)
+        failed = Receipt(problems=product.problems)
+        if failed.failed and not (product.files or product.data):
+            return failed  # and what an earlier run made stays
         try:
             return store.put(task.name, task.key, product)
         except OSError:

@@ -5,10 +5,11 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from contextlib import contextmanager
 from functools import partial
 from itertools import islice
+from queue import Empty, Queue
 from typing import Any, TypeAlias
 from uuid import uuid4
 
@@ -16,7 +17,7 @@ from joblib.externals.loky import BrokenProcessPool, ProcessPoolExecutor
 from joblib.parallel import SequentialBackend, get_active_backend
 from tqdm.auto import tqdm
 
-from .._messages import logger, warn
+from .._messages import warn
 from ._problems import plain
 from ._store import Receipt, Store
 from ._tasks import Task, perform
@@ -27,6 +28,10 @@ Workers: TypeAlias = Callable[[Iterable[Task], Store], Done]
 _CONNECT = 10  # seconds
 _PATIENCE = 30  # seconds without a worker, before the user is told
 _QUEUED = 2000  # tasks that a scheduler is given at a time
+_GONE = (
+    "The Dask scheduler is gone, or cancelled the work. What is finished is kept: run "
+    "again to go on."
+)
 _DIED = Receipt(
     problems=[
         plain(
@@ -144,37 +149,43 @@ def _client(scheduler: Any) -> Iterator[Any]:
 
 def _on_cluster(client: Any, tasks: Iterable[Task], store: Store) -> Done:
     """Dask itself gives the task of a worker that died to another."""
-    import distributed
+    from distributed import KilledWorker
 
     waiting, told = iter(tasks), False
     busy: dict[Any, Task] = {}
+    ended: Queue[Any] = Queue()
     try:
         while True:
             for task in islice(waiting, _QUEUED - len(busy)):
+                _check_alive(client)
                 # The key shows on the dashboard, so it names no patient.
                 key = f"{task.function.__name__}-{uuid4().hex}"
-                busy[client.submit(perform, task, store, key=key)] = task
+                future = client.submit(perform, task, store, key=key)
+                busy[future] = task
+                future.add_done_callback(ended.put)
             if not busy:
                 return
             try:
-                done = distributed.wait(list(busy), _PATIENCE, "FIRST_COMPLETED").done
-            except TimeoutError:
+                future = ended.get(timeout=_PATIENCE)
+            except Empty:
+                _check_alive(client)
                 if not told and not client.nthreads():
                     warn("The scheduler has no worker. The run waits for one.")
                     told = True
                 continue
-            for future in done:
-                task = busy.pop(future)
-                try:
-                    yield task, future.result()
-                except distributed.KilledWorker:
-                    yield task, _DIED
-    except (distributed.CancelledError, distributed.comm.CommClosedError) as error:
-        raise ConnectionError(
-            "The Dask scheduler is gone, or cancelled the work. What is finished is "
-            "kept: run again to go on."
-        ) from error
+            task = busy.pop(future)
+            try:
+                receipt = future.result()
+            except KilledWorker:
+                receipt = _DIED
+            except CancelledError as error:
+                raise ConnectionError(_GONE) from error
+            yield task, receipt
     finally:
         if busy and client.status == "running":
-            logger.info(f"Cancelling {len(busy)} tasks.")
             client.cancel(list(busy))
+
+
+def _check_alive(client: Any) -> None:
+    if client.status != "running":
+        raise ConnectionError(_GONE)
