@@ -119,5 +119,6 @@ def _scalp(picture: Path) -> None:
         resection=resection,
         soz=Zone.from_contacts(strip, head),
         title="Source of scalp pHFOs (simulated)",
+        overwrite=True,
     )
     print(f"   wrote {picture}")

@@ -4,7 +4,6 @@ import argparse
 from pathlib import Path
 from typing import Any, Literal
 
-from ..io._atomic import drafting
 from ..plugin import Detector, Inverse
 from . import _channels
 from ._console import say
@@ -131,7 +130,7 @@ def _draw(study: Any, output: Output, zones: dict[str, Any]) -> None:
         viz.save_source_html(study.maps, path, overwrite=output.overwrite, **zones)
     else:
         kind, source = next(iter(study.maps.items()))
-        with drafting([path], overwrite=output.overwrite) as scratch:
-            draft = scratch / path.name
-            viz.save_source_picture(source, draft, title=f"{kind} map", **zones)
+        viz.save_source_picture(
+            source, path, title=f"{kind} map", overwrite=output.overwrite, **zones
+        )
     say(f"wrote {path}")

@@ -53,12 +53,8 @@ class Output:
             return
         import matplotlib
 
-        from ..recording._matching import match_channels
-
         matplotlib.use("Agg")
-        marked = match_channels(soz, result.ch_names).mask
-        names = [name for name, on in zip(result.ch_names, marked, strict=True) if on]
-        figure = result.plot(**({"soz": names} if names else {}))
+        figure = result.plot(soz=soz or None)
         with drafting([self.picture], overwrite=self.overwrite) as scratch:
             figure.savefig(scratch / self.picture.name, dpi=130)
         say(f"wrote {self.picture}")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -33,6 +33,9 @@ from ._marks import (
     ties_of,
 )
 from ._ties import Places
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -102,6 +105,12 @@ class Agreement(Result):
             recall=table["matched"] / marks,
             f1=2 * table["matched"] / (events + marks),
         )
+
+    def plot(self) -> Figure:
+        """Draw each channel's matched, extra and missed events."""
+        from ..viz._agreement import plot_agreement
+
+        return plot_agreement(self)
 
     def _summary(self) -> dict[str, str]:
         matched, minutes = self.n_matched, self._minutes

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from .._messages import warn
+from ..io._atomic import drafting
 from . import _opengl
 from ._brain_style import check_zones
 from ._flat import flat_figure
@@ -23,6 +24,7 @@ def save_source_picture(
     resection: Zone | None = None,
     soz: Zone | None = None,
     title: str | None = None,
+    overwrite: bool = False,
 ) -> bool:
     """Write the 3D picture of `SourceMap.plot` to a file, opening no window.
 
@@ -33,11 +35,13 @@ def save_source_picture(
     source : SourceMap
         The map.
     path : path-like
-        A PNG file. It is replaced if it exists, and its folder is made if it does not.
+        A PNG file. Its folder is made if need be.
     resection, soz : Zone | None
         The resection and the seizure-onset zone.
     title : str | None
         Written at the top.
+    overwrite : bool
+        Whether to replace a file that is there.
 
     Returns
     -------
@@ -48,7 +52,17 @@ def save_source_picture(
     path = Path(path).expanduser()
     if path.suffix.lower() != ".png":
         raise ValueError(f"path must end in .png, got {path.name!r}.")
-    path.parent.mkdir(parents=True, exist_ok=True)
+    with drafting([path], overwrite=overwrite) as scratch:
+        return _draw(source, scratch / path.name, resection, soz, title)
+
+
+def _draw(
+    source: SourceMap,
+    path: Path,
+    resection: Zone | None,
+    soz: Zone | None,
+    title: str | None,
+) -> bool:
     if not _opengl.has_opengl():
         warn(f"{_opengl.REMEDY} A flat picture is written instead.")
         flat_figure(source, resection=resection, soz=soz, title=title).savefig(path)

@@ -27,6 +27,8 @@ def test_figures_by_hand():
     assert (result.precision, result.recall, result.f1) == (2 / 4, 2 / 3, 4 / 7)
     figures = result.by_channel()[["matched", "extra", "missed"]]
     assert figures.to_numpy().tolist() == [[1, 2, 1], [1, 0, 0]]
+    bars = result.plot().axes[0].patches
+    assert [bar.get_height() for bar in bars] == [1, 1, 2, 0, 1, 0]
     rows = result.to_data_frame()
     assert rows[["event", "mark"]].to_numpy().tolist() == [
         [0, -1], [1, 0], [2, -1], [3, 2], [-1, 1]

@@ -21,5 +21,7 @@ def test_without_opengl_there_is_advice_and_a_flat_picture(no_opengl, tmp_path):
         source.plot()
     with pytest.warns(RuntimeWarning, match="apt install"):
         assert mhs.viz.save_source_picture(source, tmp_path / "flat.png") is False
+    with pytest.raises(FileExistsError, match="overwrite=True"):
+        mhs.viz.save_source_picture(source, tmp_path / "flat.png")
     image = imread(tmp_path / "flat.png")[:, :450]
     assert np.sum(image[..., 0] > image[..., 2] + 0.3) > 500
