@@ -101,6 +101,16 @@ def denoise_bursts(
         )
     if not np.isfinite(clips).all():
         raise ValueError("clips hold NaN or infinite values. Leave those bursts out.")
+    frequency, duration = np.asarray(frequency, float), np.asarray(duration, float)
+    for name, values, unit, limit in (
+        ("frequency", frequency, "hertz", sfreq / 2),
+        ("duration", duration, "seconds", clips.shape[2] / sfreq),
+    ):
+        if values.shape != (len(clips),) or not np.all((values > 0) & (values < limit)):
+            raise ValueError(
+                f"{name} must be in {unit}, above 0 and below {limit:g}, with one "
+                f"value for each of the {len(clips)} bursts; got {values}."
+            )
     bursts = [
         isolate(clip, sfreq, centre, seconds)
         for clip, centre, seconds in zip(clips, frequency, duration, strict=True)

@@ -47,6 +47,11 @@ def test_bad_clips_are_refused():
         denoise_bursts(clips[..., :100], 500, frequency, [0.06] * 2)
     with pytest.raises(ValueError, match="NaN"):
         denoise_bursts(clips * np.nan, 500, frequency, [0.06] * 2)
+    for wrong in ([400, 120], [-120, 120], [np.nan, 120], [120]):
+        with pytest.raises(ValueError, match=r"frequency must be in hertz.* 250"):
+            denoise_bursts(clips, 500, wrong, [0.06] * 2)
+    with pytest.raises(ValueError, match="duration must be in seconds"):
+        denoise_bursts(clips, 500, frequency, [60] * 2)
 
 
 def test_muscle_on_one_burst_is_not_kept_as_a_source():
