@@ -15,7 +15,7 @@ import pandas as pd
 from .._messages import listing, warn
 from ..anatomy import Zone
 from ..io._atomic import drafting, with_ending
-from ..results import Result
+from ..results import Lateralization, Result, Study
 from ..results._detections import Recording
 from ._report_channels import Labels, add_networks, add_recruitment
 from ._report_clinical import add_lateralization, add_others, add_statistics
@@ -267,8 +267,24 @@ def _begin(
             items.append(item)
     for what, why in (problems or {}).items():
         reason = privacy.message(str(why) or type(why).__name__)
-        page.warning(f"Not done: {reason}", changed.get(what) or privacy.message(what))
+        text = "Not done: " * (not reason.startswith("Not ")) + reason
+        page.warning(text, changed.get(what) or privacy.message(what))
     return page, items
+
+
+def _notes(result: Result) -> list[str]:
+    """Give a result's notes, and those of the results that it holds."""
+    held: list[Result] = []
+    if isinstance(result, Study):
+        held = [
+            result.events,
+            result.spikes,
+            *result.maps.values(),
+            *result.types.values(),
+        ]
+    elif isinstance(result, Lateralization):
+        held = list(result.parts.values())
+    return list(dict.fromkeys(note for each in (result, *held) for note in each.notes))
 
 
 def _end(
@@ -283,7 +299,7 @@ def _end(
     for note in labels.notes:
         page.warning(page.privacy.message(note), "channel labels")
     for item in items:
-        for note in item.result.notes:
+        for note in _notes(item.result):
             page.warning(page.privacy.text(note), item.name)
     clean = page.privacy.text(title).encode(errors="replace").decode()
     return page.finish(clean, _SECTIONS)

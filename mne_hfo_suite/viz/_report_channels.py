@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -118,16 +118,30 @@ def labelled(item: Item, text: str) -> str:
 
 def add_networks(page: Page, items: list[Item], labels: Labels) -> None:
     """Show each connectivity method's leading channels, edges and matrices."""
-    page.section("Networks")
-    for method, group in by_method(of_type(items, Network)).items():
+    _add_section(
+        page, "Networks", of_type(items, Network), labels, _leaders, _add_network
+    )
+
+
+def _add_section(
+    page: Page,
+    title: str,
+    items: list[Item],
+    labels: Labels,
+    lead: Callable[[Any, Labels], tuple[str, list[str], str]],
+    show: Callable[[Page, Item, Labels], None],
+) -> None:
+    """Give each method's leading channels in all recordings, and show a few in full."""
+    page.section(title)
+    for method, group in by_method(items).items():
         page.add(tag("h3", method))
         with page.attempt(f"The summary of {method}"):
-            leaders = [_leaders(item.result, labels) for item in group]
-            _summarise(page, f"Network, {method}", group, leaders)
+            leaders = [lead(item.result, labels) for item in group]
+            _summarise(page, f"{title}, {method}", group, leaders)
         for item in drawn(page, group):
             subheading(page, item)
-            with page.attempt(f"The network of {item.name}"):
-                _add_network(page, item, labels)
+            with page.attempt(f"The result of {item.name}"):
+                show(page, item, labels)
 
 
 def _ranked(network: Network) -> tuple[str, pd.DataFrame]:
@@ -203,16 +217,8 @@ def _add_network(page: Page, item: Item, labels: Labels) -> None:
 
 def add_recruitment(page: Page, items: list[Item], labels: Labels, sides: Any) -> None:
     """Show the order in which channels join the seizures."""
-    page.section("Recruitment")
-    for method, group in by_method(of_type(items, Recruitment)).items():
-        page.add(tag("h3", method))
-        with page.attempt(f"The summary of {method}"):
-            leaders = [_earliest(item.result, labels) for item in group]
-            _summarise(page, f"Recruitment, {method}", group, leaders)
-        for item in drawn(page, group):
-            subheading(page, item)
-            with page.attempt(f"The recruitment of {item.name}"):
-                _add_seizures(page, item, labels, sides)
+    seizures, show = of_type(items, Recruitment), partial(_add_seizures, sides=sides)
+    _add_section(page, "Recruitment", seizures, labels, _earliest, show)
 
 
 def _earliest(sz: Recruitment, labels: Labels) -> tuple[str, list[str], str]:

@@ -107,7 +107,7 @@ def _separability(result: Separability) -> list[str]:
                 f"AUC {row['auc']:.2f} ({_p(row['p_value'])}), for "
                 f"{row['n_inside']:.0f} channels in the zone against "
                 f"{row['n_outside']:.0f}"
-            )
+            ) + "; the direction is not the expected one" * bool(row["auc"] < 0.5)
         lines.append(f"{metric}: {text}.")
     return lines
 
@@ -185,8 +185,9 @@ _STATISTICS: dict[type, tuple[str, str, Any, str]] = {
         "Resection scores",
         "Resection scores",
         _scores,
-        "CReP30 is the share of the top 30% of the channels that was resected. Chance "
-        "is the share of all channels that was.",
+        "CReP30 is the share of the top 30% of the channels that was resected, and "
+        "chance the share of all channels that was. The SOZ scores tell how high the "
+        "channels of the seizure-onset zone rank, with 1 the best.",
     ),
     ResectionPlan: (
         "Resection scores",

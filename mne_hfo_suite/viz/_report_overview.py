@@ -106,7 +106,7 @@ def _add_skipped(page: Page, items: list[Item]) -> None:
 
 def _add_labels(page: Page, items: list[Item], labels: Labels) -> None:
     names = {"soz": "seizure-onset zone (SOZ)", "resected": "resected"}
-    page.add(tag("h3", "Clinical labels"))
+    page.add(tag("h3", "Labels of channels"))
     page.add(facts({text: labels.listed(label) for label, text in names.items()}))
     for item in of_type(items, Detections | Network | Recruitment):
         if absent := labels.absent("soz", _channels(item)):

@@ -107,16 +107,21 @@ class Privacy:
         """Withhold what a Raw or Epochs knows of its patient."""
         self.allow(inst.ch_names)
         person = inst.info["subject_info"] or {}
-        for key in ("first_name", "middle_name", "last_name", "his_id"):
+        files = getattr(inst, "filenames", None) or [getattr(inst, "filename", None)]
+        paths = [Path(file) for file in files if file]
+        for key in ("first_name", "middle_name", "last_name"):
             self.hide_name(person.get(key))
+        number = person.get("his_id")
+        # An anonymised header may repeat the BIDS label, which titles the report.
+        if not any(path.name.startswith(f"sub-{number}_") for path in paths):
+            self.hide_name(number)
         names = [person.get(key) or "" for key in ("first_name", "last_name")]
         for order in (names, names[::-1]):  # a name may also be a word, as Mark is
             for between in (" ", ", ", "_"):
                 self.hide(between.join(filter(None, order)))
         for key in ("experimenter", "description"):
             self.hide(inst.info[key])
-        files = getattr(inst, "filenames", None) or [getattr(inst, "filename", None)]
-        for path in map(Path, filter(None, files)):
+        for path in paths:
             self.hide(path, "[file]")
             self.hide(path.name, "[file]")
             stem = path.name.partition(".")[0]

@@ -24,9 +24,12 @@ from ._report_page import Item, Page, by_method, of_type
 _MOST_TYPES = 3  # of event, that get a map of their own
 _ZONES = {"resection": "resection", "soz": "seizure-onset zone"}
 _UNITS = {
-    **dict.fromkeys((*DISTANCES, "x", "y", "z"), ("mm", 1e3)),
+    **dict.fromkeys(DISTANCES, ("mm", 1e3)),
+    **dict.fromkeys("xyz", ("mm, surface RAS", 1e3)),
     **dict.fromkeys(("amplitude", "phasor_length", "modulation_strength"), ("µV", 1e6)),
-    **dict.fromkeys(("duration", "width", "time_to_spike"), ("ms", 1e3)),
+    **dict.fromkeys(
+        ("duration", "width", "time_to_spike", "lag", "lag_sd"), ("ms", 1e3)
+    ),
     **dict.fromkeys(("frequency", "median_frequency", "spectral_width"), ("Hz", 1.0)),
     "phase": ("degrees", 57.29577951308232),
 }

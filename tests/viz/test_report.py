@@ -17,7 +17,7 @@ import pytest
 import mne_hfo_suite as mhs
 from mne_hfo_suite.results import Provenance
 from mne_hfo_suite.viz import _report_rates, cohort_report, patient_report, save_report
-from tests.anatomy.heads import blob, template
+from tests.anatomy.heads import blob, template, volume
 from tests.viz.reports import cohort, drawn, implant, text_of  # noqa: F401
 from tests.viz.test_html import chromium  # noqa: F401
 
@@ -158,6 +158,13 @@ def test_a_source_map_against_the_resection_in_millimetres(drawn):
     assert f"| {far:.3g} |" in page and "Flat projections" in page
     assert "template head" in text_of(report, "Warnings")
     assert "resection contacts" in drawn
+
+
+def test_a_zone_of_another_head_is_a_warning(drawn, data_dir):
+    zone = mhs.Zone.from_contacts([[-0.04, 0, 0.06]], volume(data_dir))
+    report = patient_report(blob(template(), np.array([0.05, 0, 0.03])), resection=zone)
+    assert "The resection is not drawn or compared" in text_of(report, "Warnings")
+    assert "resection" not in text_of(report, "Findings") and "peak" in drawn
 
 
 def test_a_cohort(drawn):
