@@ -1,5 +1,6 @@
 """One patient's or a cohort's per-channel metrics, with the zones that label them."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from numbers import Real
@@ -14,7 +15,8 @@ from ..recording._matching import Pairs, match_channels
 Low: TypeAlias = bool | str | Iterable[str] | None
 Metrics: TypeAlias = str | Iterable[str] | None
 
-_USUALLY_LOW = ("clcd", "dispersion", "recruitment_time", "rank")
+# A cohort's table puts the step's name before a metric's.
+_USUALLY_LOW = re.compile(r"(.+_)?(clcd|dispersion|recruitment_time)|rank")
 
 
 @dataclass
@@ -90,7 +92,7 @@ def low_metrics(patients: list[Patient]) -> tuple[str, ...]:
 def check_directions(patients: list[Patient], notes: Notes) -> None:
     """Warn of a plain table whose names suggest that it is being read upside down."""
     names = (name for p in patients if not p.directed for name in p.values)
-    if doubtful := [name for name in dict.fromkeys(names) if name in _USUALLY_LOW]:
+    if doubtful := list(filter(_USUALLY_LOW.fullmatch, dict.fromkeys(names))):
         notes.warn(
             f"The highest values of {listing(doubtful)} rank first here, though the "
             "lowest usually mark the onset zone: a plain table carries no direction. "

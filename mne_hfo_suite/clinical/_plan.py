@@ -29,6 +29,8 @@ from ._resection import (
 )
 from ._validation import check_resamples, seed_of
 
+_NOTABLE = 0.1  # a fall in probability
+
 
 def assess_plan(
     values: Any,
@@ -107,6 +109,7 @@ def assess_plan(
         rows = [share_resected(weights, mask) for mask in (resected, *wider)]
         chances = _fitted(validation).predict_proba(np.array(rows))[:, 1]
         probability, left_in["probability_if_resected"] = float(chances[0]), chances[1:]
+        _check_widening(probability, left_in["probability_if_resected"], notes)
         interval = _interval(crep, validation, n_resamples, random_state)
     return ResectionPlan(
         probability=probability,
@@ -246,6 +249,17 @@ def _check_reach(crep: pd.Series, validation: OutcomeValidation, notes: Notes) -
         notes.warn(
             f"The plan's CReP on {listing(crep.index[beyond])} lies outside the "
             "cohort's range, so the probability is an extrapolation."
+        )
+
+
+def _check_widening(probability: float, widened: pd.Series, notes: Notes) -> None:
+    """Say so if the model holds it against a plan that it removes a top channel."""
+    if (worse := widened < probability - _NOTABLE).any():
+        notes.warn(
+            f"Adding {listing(widened.index[worse])} to the plan raises its CReP, yet "
+            f"lowers the probability from {probability:.2f} to {widened.min():.2f}. "
+            "The model favours scores like those of the cohort's good outcomes, not "
+            "higher ones, so this is no evidence against removing more."
         )
 
 

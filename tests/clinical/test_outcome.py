@@ -322,3 +322,14 @@ def test_ilae_classes_are_refused_under_any_name_and_their_remedy_works():
     with pytest.warns(RuntimeWarning, match="with no outcome: 12"):
         comparison = compare_outcomes(features, ilae.rename("ilae") <= 2)
     assert (comparison.n_good, comparison.n_poor) == (6, 6)
+
+
+def test_a_probability_that_falls_as_the_plan_widens_is_warned_of():
+    features = pd.Series([0.8] * 6 + [0, 0.2, 0.2, 0.4, 0.4, 0.6], name="rate")
+    validation = validate_outcome_model(features, features > 0.7, n_resamples=19)
+    values = pd.Series(-np.arange(10.0), [f"A{n}" for n in range(1, 11)], name="rate")
+    with pytest.warns(RuntimeWarning, match="Adding A5 .* no evidence against"):
+        plan = assess_plan(values, "A1-4", validation, percent=50)
+    assert plan.probability > 0.9 > 0.1 > plan.left_in["probability_if_resected"]["A5"]
+    narrow = assess_plan(values, "A1-3", validation, percent=50)
+    assert not any("Adding" in note for note in narrow.notes)

@@ -111,3 +111,5 @@ def test_a_plain_table_of_a_low_metric_is_warned_of():
         with warnings.catch_warnings(action="error"):
             function(values, lowest, low=False)
     assert crep(values, lowest, low=["clcd"]) == 1
+    with pytest.warns(RuntimeWarning, match="of plhg_recruitment_time rank first"):
+        crep(values.rename("plhg_recruitment_time"), lowest)
