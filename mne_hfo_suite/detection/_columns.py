@@ -1,18 +1,20 @@
 """Checking what a detector returned, and measuring what it left out."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
 from .. import dsp
-from ..plugin import Signal
+from ..plugin import Detector, Signal
 
 Columns = dict[str, np.ndarray]
 
 _REQUIRED = ("channel", "onset", "duration")
 _MEASURED = ("peak_time", "frequency", "amplitude")
 _RESERVED = ("epoch", "time", "artifact")
+_BY_FREQUENCY = ("ripple", "fast_ripple")
+_OPEN = ""  # the kind of an event, until a combine step names it
 FAST_RIPPLE = 250.0
 
 
@@ -20,9 +22,9 @@ class ContractError(ValueError):
     """A detector's result breaks the contract, so none of it can be trusted."""
 
 
-def complete(found: Mapping[str, Any], signal: Signal, name: str) -> Columns:
+def complete(found: Mapping[str, Any], signal: Signal, detector: Detector) -> Columns:
     """Give a detector's columns as arrays, with every standard one present."""
-    columns = _check(found, signal, name)
+    columns = _check(found, signal, detector.name)
     if not all(key in columns for key in _MEASURED):
         length = signal.data.shape[1]
         start, stop = (
@@ -34,9 +36,23 @@ def complete(found: Mapping[str, Any], signal: Signal, name: str) -> Columns:
         filtered = dsp.bandpass(signal.data, signal.sfreq, signal.band)
         columns = dsp.measure_runs(filtered, runs, signal.sfreq, signal.band) | columns
     if "kind" not in columns:
-        fast = columns["frequency"] >= FAST_RIPPLE
-        columns["kind"] = np.array(["ripple", "fast_ripple"], object)[fast.astype(int)]
+        columns["kind"] = _implied_kinds(detector.kinds, columns["frequency"])
     return columns
+
+
+def _implied_kinds(declared: tuple[str, ...], frequency: np.ndarray) -> np.ndarray:
+    if set(declared) == set(_BY_FREQUENCY):
+        return np.array(_BY_FREQUENCY, object)[(frequency >= FAST_RIPPLE).astype(int)]
+    return np.full(len(frequency), declared[0] if len(declared) == 1 else _OPEN, object)
+
+
+def require_kinds(kinds: Iterable[str], detector: Detector) -> None:
+    """Refuse events whose kind neither the detector nor its declaration tells."""
+    if _OPEN in set(kinds):
+        raise ContractError(
+            f"The detector {detector.name!r} is faulty: it declares the kinds "
+            f"{detector.kinds}, so it must tell them apart in a column 'kind'."
+        )
 
 
 def kinds_in(kinds: tuple[str, ...], band: tuple[float, float]) -> tuple[str, ...]:

@@ -17,17 +17,14 @@ from ..recording._band import resolve_band
 from ..recording._montage import Montage, why_skipped
 from ..recording._open import look_ahead, open_recording
 from ..recording._picks import Picks
-from ..recording._reader import Reader
 from ..recording._spans import join_spans
 from ..results import Detections, Provenance
-from ._columns import kinds_in
+from ._columns import kinds_in, require_kinds
 from ._find_spikes import FAINT, SPIKE_DETECTOR, confirm_spikes
 from ._job import Harvest, Job
 from ._schedule import run_everywhere
 from ._spikes import Spikes, spike_samples
 from ._table import make_table, tidy, with_common_time
-
-_LONG_ROW = 16e6  # bytes; half an hour at 2000 Hz is just under
 
 
 def detect(
@@ -90,7 +87,7 @@ def detect(
         band=band,
         line_freq=line_freq,
         spikes=samples,
-        block_bytes=_block_bytes(block_mb, detector, params, reader) / workers,
+        block_bytes=block_mb * 1e6 / workers,
     )
     harvest = run_everywhere(job, montage.channels, workers)
     analysed, skipped = _account(harvest, montage, method, notes)
@@ -106,6 +103,7 @@ def detect(
             notes.info(note)
         for note in findings.warnings:
             notes.warn(note)
+    require_kinds(table["kind"].unique(), detector)
 
     if skipped:
         logger.info(f"Left out: {why_skipped(skipped)}")
@@ -125,18 +123,6 @@ def detect(
         notes=tuple(notes),
         provenance=Provenance.of(registry.about(detector), settings | asdict(params)),
     )
-
-
-def _block_bytes(
-    block_mb: float, detector: Detector, params: Any, reader: Reader
-) -> float:
-    """Give the memory for a block: less if single rows are so long that they count.
-
-    Referencing and detecting need several arrays as long as a row, beside the block.
-    """
-    window = detector.window(params) if callable(detector.window) else detector.window
-    longest = max(stop - start for start, stop in reader.clock.windows(window))
-    return block_mb * 1e6 * (0.4 if 4 * longest > _LONG_ROW else 1.0)
 
 
 def _asked_for(

@@ -156,7 +156,7 @@ class Job:
             spikes=spikes / sfreq,
         )
         found = self.detector.function(signal, self.params)
-        columns = complete(found, signal, self.detector.name)
+        columns = complete(found, signal, self.detector)
         judged = self._judged(pieces, window)
         events = _to_recording(columns, sfreq, pieces, shifts, judged)
         events["channel"] = np.array(list(batch), object)[events["channel"]]

@@ -1,6 +1,7 @@
 """Splitting a recording into units of work, and running them on threads."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 from joblib import Parallel, delayed
@@ -10,6 +11,8 @@ from ..dsp._lanes import LANES
 from ..recording._blocks import large_averages
 from ..recording._montage import Channel
 from ._job import Harvest, Job
+
+_LONG_ROW = 16e6  # bytes; half an hour at 2000 Hz is just under
 
 
 def run_everywhere(job: Job, channels: Sequence[Channel], workers: int) -> Harvest:
@@ -23,6 +26,9 @@ def run_everywhere(job: Job, channels: Sequence[Channel], workers: int) -> Harve
         seconds(job.params) if callable(seconds) else seconds
     )
     longest = max(stop - start for start, stop in map(job.extent, windows))
+    if 4 * longest > _LONG_ROW:
+        # Referencing and detecting need several arrays as long as a row, besides.
+        job = replace(job, block_bytes=0.4 * job.block_bytes)
     rows = max(int(job.block_bytes / (4 * longest)), 1)
     # From disk, each group costs a pass over the file; from memory it costs nothing.
     if job.reader.lazy and rows > LANES:

@@ -111,7 +111,9 @@ class Detector(Method):
     min_data : float
         A window with fewer usable seconds than this is not analysed.
     kinds : tuple of str
-        The kinds of event that it can give.
+        The kinds of event that it can give. Without a ``kind`` column, all events are
+        of the only one, or are ripples and fast ripples by their frequency. Any other
+        kinds need the column, from the function or from `combine`.
     absolute : bool
         Whether a threshold is in volts, so that implausible amplitudes need a warning.
     needs_spikes : bool

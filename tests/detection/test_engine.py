@@ -9,7 +9,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 from mne_hfo_suite import dsp
-from mne_hfo_suite.plugin import Detector, get_registry, hookimpl, param
+from mne_hfo_suite.plugin import Detector, Findings, get_registry, hookimpl, param
 from tests.signals import RIPPLE_HZ, make_raw, offsets, recall
 
 RAW, TRUTH = make_raw()
@@ -46,6 +46,25 @@ def test_core_measures_what_a_plugin_leaves_out(install):
     np.testing.assert_allclose(table.amplitude, 14e-6, atol=4e-6)  # 4 SDs of the noise
     assert set(table.kind) == {"ripple"}
     assert events.provenance.package == "unpackaged"
+
+
+@pytest.mark.parametrize("kind", ["spike", "fast_ripple"])
+def test_events_without_a_kind_are_of_the_one_declared(install, kind):
+    install(kinds=(kind,))
+    events = RAW.hfo.detect("mine")
+    assert events.kinds == [kind]
+    assert events.rates(kind)["count"].sum() == len(TRUTH)
+
+
+def test_several_kinds_of_its_own_must_be_told_apart(install):
+    install(kinds=("spike", "ripple"))
+    with pytest.raises(ValueError, match="tell them apart in a column 'kind'"):
+        RAW.hfo.detect("mine")
+    install(
+        kinds=("spike", "ripple"),
+        combine=lambda events, params: Findings(events=events.assign(kind="spike")),
+    )
+    assert RAW.hfo.detect("mine").rates("spike")["count"].sum() == len(TRUTH)
 
 
 @pytest.mark.parametrize("window", [1.5, 2.3, 6.5])  # each border falls on an event

@@ -189,7 +189,7 @@ BROKEN = {
             ),
         ),
         ("units", column("amplitude", lambda f, s: 30.0)),
-        ("kinds", detector(kinds=("spike",))),
+        ("kinds", column("kind", lambda f, s: "spike")),
         ("scale", detector(function=partial(find, level=3e-5))),
         ("input", after(detector, lambda s: double(s.data))),
         ("input", after(detector, lambda s: double_by_stealth(s.data))),
@@ -430,9 +430,7 @@ def shuffled(channels, params):
 
 
 UNUSUAL = {
-    "spikes": replace(
-        column("kind", lambda f, s: "spike"), band=(10, 60), kinds=("spike",)
-    ),
+    "spikes": detector(band=(10, 60), kinds=("spike",)),
     "slow waves": replace(
         column("kind", lambda f, s: "slow"), band=(0.5, 4), kinds=("slow",), margin=4
     ),
@@ -469,7 +467,8 @@ def test_finding_nothing_is_a_warning_and_a_recording_can_be_given():
 
 def test_the_registry_is_left_as_it_was_even_by_a_namesake():
     before, staba = mhs.list_methods(), get_registry().get(Detector, "staba")
-    assert broken_rules(detector(name="staba", kinds=("spike",))) == {"kinds"}
+    namesake = replace(column("kind", lambda f, s: "spike"), name="staba")
+    assert broken_rules(namesake) == {"kinds"}
     assert get_registry().get(Detector, "staba") is staba
     pd.testing.assert_frame_equal(mhs.list_methods(), before)
 

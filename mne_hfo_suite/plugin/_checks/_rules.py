@@ -45,8 +45,8 @@ RULES = {
     ),
     "kinds": (
         "Every event is of a kind that the detector declares.",
-        'Return the column "kind", and list its values in Detector(kinds=...). Without '
-        "the column, events are called ripple or fast_ripple.",
+        'Return the column "kind", and list its values in Detector(kinds=...). '
+        "The column may be left out for one kind, or for ripple and fast_ripple.",
     ),
     "scale": (
         "A detector whose events depend on the size of the signal declares it.",
