@@ -4,8 +4,15 @@ The kernels are compiled on first use, cached on disk, and release the GIL.
 """
 
 from ._bank import filter_bank
-from ._envelopes import envelope, mean_sd, moving_mean, moving_rms, odd_length
-from ._fir import band_envelope, convolve
+from ._envelopes import (
+    band_envelope,
+    envelope,
+    mean_sd,
+    moving_mean,
+    moving_rms,
+    odd_length,
+)
+from ._fir import convolve
 from ._hum import track_mains
 from ._iir import bandpass, sosfiltfilt
 from ._long import sosfiltfilt_long

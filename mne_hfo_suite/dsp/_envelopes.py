@@ -1,13 +1,17 @@
 """Envelopes, moving averages and their statistics."""
 
-import numpy as np
-from scipy import fft
+from functools import lru_cache
 
+import numpy as np
+from scipy import fft, signal
+
+from ._fir import convolve, copy_padded
 from ._lanes import as_rows, kernel, summing_kernel
 from ._memory import empty
 
 _CHUNK = 2048
 _FFT_SAMPLES = 2**21  # in one call
+_HILBERT_DB = 70.0
 _SHORT = 48  # up to this many samples, summing afresh beats a running sum
 
 
@@ -39,6 +43,37 @@ def envelope(data: np.ndarray) -> np.ndarray:
         spectrum *= -1j
         shifted = fft.irfft(spectrum, padded, overwrite_x=True)[:, :length]
         _magnitude(some.ravel(), shifted.ravel(), out[first : first + step].ravel())
+    return out.reshape(np.shape(data))
+
+
+def band_envelope(
+    data: np.ndarray, sfreq: float, band: tuple[float, float]
+) -> np.ndarray:
+    """Give the magnitude of the analytic signal, faster than `envelope` does.
+
+    A short Hilbert transformer stands in for the FFT of the whole signal. It is right
+    to 0.1% from half the band's lower edge up to its upper edge.
+
+    Parameters
+    ----------
+    data : ndarray, shape (n_channels, n_times) or (n_times,)
+        A band-passed signal.
+    sfreq : float
+        Sampling rate in hertz.
+    band : tuple of float
+        The band that it was passed in, in hertz.
+
+    Returns
+    -------
+    envelope : ndarray of float32, shaped like ``data``
+    """
+    clear = min(band[0] / 2, sfreq / 2 - band[1]) / sfreq
+    if clear < 1e-3:
+        return envelope(data)
+    rows = as_rows(data)
+    quadrature = convolve(rows, _hilbert_taps(clear))
+    out = empty(rows.shape)
+    _magnitude(rows.ravel(), quadrature.ravel(), out.ravel())
     return out.reshape(np.shape(data))
 
 
@@ -85,6 +120,15 @@ def mean_sd(
     return _mean_sd(as_rows(data), np.asarray(spans, np.int64), rectify)
 
 
+@lru_cache(maxsize=16)
+def _hilbert_taps(clear: float) -> np.ndarray:
+    """Design it for all but ``clear`` cycles a sample at each end of the spectrum."""
+    length, beta = signal.kaiserord(_HILBERT_DB, 4 * clear)
+    lags = np.arange(-(length // 2) - 1, length // 2 + 2)
+    ideal = np.divide(2, np.pi * lags, out=np.zeros(len(lags)), where=lags % 2 == 1)
+    return ideal * signal.windows.kaiser(len(lags), beta)
+
+
 def _moving(data: np.ndarray, length: int, rms: bool) -> np.ndarray:
     if length < 1:
         raise ValueError(f"length must be at least 1 sample, got {length}.")
@@ -108,13 +152,10 @@ def _boxcar(data: np.ndarray, length: int, rms: bool, out: np.ndarray) -> None:
     scale = np.float32(1 / length)
     for row in range(len(data)):
         for start in range(0, data.shape[1], size):
-            first = start - length // 2
-            source = data[row, max(first, 0) : first + len(values)]
-            if len(source) < len(values):
-                values[:] = 0
-            inside = values[max(-first, 0) :]
-            for i in range(len(source)):
-                inside[i] = source[i] * source[i] if rms else source[i]
+            copy_padded(data[row], start - length // 2, values)
+            if rms:
+                for i in range(len(values)):
+                    values[i] *= values[i]
             _window_sums(values, length, sums)
             target = out[row, start : start + size]
             for i in range(len(target)):

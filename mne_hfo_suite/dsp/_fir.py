@@ -1,11 +1,8 @@
-"""Filters of finite length, and an envelope made with one."""
-
-from functools import lru_cache
+"""Filters of finite length."""
 
 import numpy as np
-from scipy import fft, signal
+from scipy import fft
 
-from ._envelopes import _magnitude, envelope
 from ._lanes import LANES, as_rows, kernel, load, splat, store
 from ._memory import empty
 
@@ -13,7 +10,6 @@ _BLOCK = 8 * LANES  # outputs that are summed together
 _CHUNK = 16 * _BLOCK
 _MOST_DIRECT = 128  # with more non-zero taps than this, the FFT is faster
 _BATCH = 2**16  # samples in one call to the FFT, few enough to stay in the cache
-_HILBERT_DB = 70.0
 
 
 def convolve(data: np.ndarray, taps: np.ndarray) -> np.ndarray:
@@ -42,46 +38,6 @@ def convolve(data: np.ndarray, taps: np.ndarray) -> np.ndarray:
         else:
             _overlap_save(row, taps, target)
     return out.reshape(np.shape(data))
-
-
-def band_envelope(
-    data: np.ndarray, sfreq: float, band: tuple[float, float]
-) -> np.ndarray:
-    """Give the magnitude of the analytic signal, faster than `envelope` does.
-
-    A short Hilbert transformer stands in for the FFT of the whole signal. It is right
-    to 0.1% from half the band's lower edge up to its upper edge.
-
-    Parameters
-    ----------
-    data : ndarray, shape (n_channels, n_times) or (n_times,)
-        A band-passed signal.
-    sfreq : float
-        Sampling rate in hertz.
-    band : tuple of float
-        The band that it was passed in, in hertz.
-
-    Returns
-    -------
-    envelope : ndarray of float32, shaped like ``data``
-    """
-    clear = min(band[0] / 2, sfreq / 2 - band[1]) / sfreq
-    if clear < 1e-3:
-        return envelope(data)
-    rows = as_rows(data)
-    quadrature = convolve(rows, _hilbert_taps(clear))
-    out = empty(rows.shape)
-    _magnitude(rows.ravel(), quadrature.ravel(), out.ravel())
-    return out.reshape(np.shape(data))
-
-
-@lru_cache(maxsize=16)
-def _hilbert_taps(clear: float) -> np.ndarray:
-    """Design it for all but ``clear`` cycles a sample at each end of the spectrum."""
-    length, beta = signal.kaiserord(_HILBERT_DB, 4 * clear)
-    lags = np.arange(-(length // 2) - 1, length // 2 + 2)
-    ideal = np.divide(2, np.pi * lags, out=np.zeros(len(lags)), where=lags % 2 == 1)
-    return ideal * signal.windows.kaiser(len(lags), beta)
 
 
 def _overlap_save(row: np.ndarray, taps: np.ndarray, out: np.ndarray) -> None:
