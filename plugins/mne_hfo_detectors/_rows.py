@@ -37,6 +37,12 @@ def usable(data: np.ndarray, spans: np.ndarray) -> np.ndarray:
     return pieces[0] if len(pieces) == 1 else np.concatenate(pieces)
 
 
+def in_row(samples: np.ndarray, spans: np.ndarray) -> np.ndarray:
+    """Find in the row the samples that count, as `usable` does, within spans only."""
+    ends = np.cumsum(np.diff(spans)[:, 0])
+    return samples + (spans[:, 1] - ends)[np.searchsorted(ends, samples, "right")]
+
+
 def as_runs(start: np.ndarray, stop: np.ndarray) -> dsp.Runs:
     """Give stretches of a single row as runs."""
     return dsp.Runs(np.zeros(len(start), int), np.array(start), np.array(stop))

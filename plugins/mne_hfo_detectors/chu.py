@@ -1,21 +1,24 @@
 """The scalp spike ripple detector of Chu et al. (2017) and Kramer et al. (2019)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
+import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 
 from mne_hfo_suite import dsp
-from mne_hfo_suite.plugin import Detector, Signal, hookimpl, param
+from mne_hfo_suite.plugin import Detector, Findings, Signal, hookimpl, param
 
 from ._filters import equiripple
-from ._rows import Events, row_by_row, samples_of, usable
+from ._rows import Events, in_row, join, row_by_row, samples_of, usable
 
 _AUTHORS_RATE = 2035.0  # hertz; they give two settings in samples
 _SMOOTHING = 11 / _AUTHORS_RATE
 _REACH = 0.05  # seconds on each side of a ripple's middle in which a spike is sought
 _WINDOWS = 10000  # from which the usual rise is taken
+_DRIFT = 1.0  # seconds; what is left in a mean over so long is drift
+_FEWEST_HIDDEN, _SHARE_HIDDEN = 3, 0.25  # of a channel's events, for a warning
 _SIGNS = {"up": (1,), "down": (-1,), "both": (1, -1)}
 
 
@@ -41,6 +44,39 @@ class Params:
 
 @row_by_row
 def find(signal: Signal, params: Params) -> Events:
+    """Find the events; where the signal drifts, also those it would have without."""
+    events = _spike_ripples(signal, params)
+    drift = dsp.moving_mean(signal.data, dsp.odd_length(_DRIFT, signal.sfreq))
+    slow, whole = (dsp.mean_sd(x, signal.spans)[1][0] for x in (drift, signal.data))
+    steady = events
+    if slow > whole / 2:
+        steady = _spike_ripples(replace(signal, data=signal.data - drift), params)
+    return join(
+        [
+            part | {"steady": np.full(len(part["onset"]), flag)}
+            for part, flag in ((events, False), (steady, True))
+        ]
+    )
+
+
+def combine(events: pd.DataFrame, params: Params) -> Findings:
+    """Keep the events of the signal as it is, and tell where drift hides others."""
+    steady, events = events[events["steady"]], events[~events["steady"]]
+    possible = steady["channel"].value_counts(sort=False)
+    hidden = possible.sub(events["channel"].value_counts(), fill_value=0)
+    hidden = hidden.reindex(possible.index)
+    hidden = hidden[hidden >= np.maximum(_SHARE_HIDDEN * possible, _FEWEST_HIDDEN)]
+    warning = (
+        f"Slow drift hides about {hidden.sum():.0f} events from chu on "
+        f"{', '.join(hidden.index)}, since a spike must be among the highest voltages. "
+        "High-pass the recording first, as with raw.filter(0.5, None)."
+    )
+    return Findings(
+        events=events.drop(columns="steady"), warnings=(warning,) if len(hidden) else ()
+    )
+
+
+def _spike_ripples(signal: Signal, params: Params) -> Events:
     """Find regular ripples that begin before the peak of a large spike."""
     sfreq, band = signal.sfreq, signal.band
     taps = equiripple(band, sfreq, widths=(40, 50), ripple=0.1, attenuations=(80, 40))
@@ -70,7 +106,6 @@ def find(signal: Signal, params: Params) -> Events:
 
     keep = polarity != 0
     return dsp.measure_runs(filtered, runs[keep], sfreq, band) | {
-        "kind": np.full(keep.sum(), "ripple", object),
         "crossing_frequency": frequency[keep],
         "spike_time": spike[keep] / sfreq,
         "spike_height": height[keep],
@@ -91,11 +126,9 @@ def _spike_thresholds(signal: Signal, sign: int, q: float) -> tuple[float, float
     """Give a percentile of the rise within 50 ms, and that of the voltage."""
     length = round(_REACH * signal.sfreq)
     # Windows are spread evenly over the places where one fits into a usable piece.
-    places = signal.spans[:, 1] - length + 1 - signal.spans[:, 0]
-    ends = np.cumsum(places)
-    chosen = np.linspace(0, ends[-1] - 1, min(_WINDOWS, ends[-1])).astype(int)
-    shifts = signal.spans[:, 0] - (ends - places)
-    starts = chosen + shifts[np.searchsorted(ends, chosen, "right")]
+    places = signal.spans - np.array([0, length - 1])
+    count = np.diff(places).sum()
+    starts = in_row(np.linspace(0, count - 1, min(_WINDOWS, count)).astype(int), places)
     windows = sliding_window_view(signal.data[0], length)[starts]
     extreme = windows.max(axis=1) if sign > 0 else windows.min(axis=1)
     rise = dsp.percentile(sign * (extreme - windows[:, 0]), q)
@@ -137,6 +170,7 @@ def hfo_detector() -> Detector:
         citation="Chu et al. 2017, J Neurosci Methods; Kramer et al. 2019, Brain",
         function=find,
         params=Params,
+        combine=combine,
         band=(100.0, 300.0),
         kinds=("ripple",),
         window=lambda params: params.window,

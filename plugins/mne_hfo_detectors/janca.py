@@ -13,6 +13,8 @@ from scipy.linalg import solve_toeplitz
 from mne_hfo_suite import dsp
 from mne_hfo_suite.plugin import Detector, Findings, Signal, hookimpl, param
 
+from ._rows import Events
+
 _RATE = 200.0  # the working rate, in hertz
 _STEP = 1.0  # seconds between model windows
 _NOMINAL = 0.005  # a marker's duration, in seconds
@@ -41,7 +43,7 @@ class Params:
             raise ValueError(f"k2 must be at most k1 ({self.k1}), got {self.k2}.")
 
 
-def find(signal: Signal, params: Params) -> dict[str, np.ndarray]:
+def find(signal: Signal, params: Params) -> Events:
     """Mark each channel's spikes."""
     low, high = signal.band
     target = max(_RATE, 2.5 * (high + 20))
@@ -77,7 +79,6 @@ def find(signal: Signal, params: Params) -> dict[str, np.ndarray]:
         "onset": sample / rate,
         "duration": np.full(len(sample), _NOMINAL),
         "peak_time": sample / rate,
-        "kind": np.full(len(sample), "spike", object),
         "deflection": unfiltered[rows, dsp.find_maxima(unfiltered, near)].astype(float),
         "score": score,
         "weight": weight,

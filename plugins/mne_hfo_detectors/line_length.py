@@ -23,7 +23,7 @@ class Params:
     """Parameters of ``line_length``."""
 
     percentile: float = param(
-        97.5, "Percentile of the line length to reach.", above=0, at_most=100
+        97.5, "Percentile of the line length to exceed.", above=0, at_most=100
     )
     length_window: float = param(0.005, "Seconds in one line length.", above=0)
     min_duration: float = param(0.012, "Seconds that a run must outlast.", at_least=0)

@@ -7,6 +7,8 @@ import numpy as np
 from mne_hfo_suite import dsp
 from mne_hfo_suite.plugin import Detector, Signal, hookimpl, param
 
+from ._rows import Events
+
 
 @dataclass(frozen=True)
 class Params:
@@ -21,7 +23,7 @@ class Params:
     window: float = param(600.0, "Seconds that share their thresholds.", at_least=1)
 
 
-def find(signal: Signal, params: Params) -> dict[str, np.ndarray]:
+def find(signal: Signal, params: Params) -> Events:
     """Find runs of high RMS that hold enough large peaks."""
     sfreq = signal.sfreq
     filtered = dsp.bandpass(signal.data, sfreq, signal.band)

@@ -74,3 +74,17 @@ def test_finds_spike_ripples_of_either_sign(sfreq, sign):
 @pytest.mark.parametrize("options", [{"spikes": 0}, {"ripples": 0}, {"lead": -0.045}])
 def test_needs_a_spike_and_a_ripple_that_begins_before_its_peak(options):
     assert len(on_spikes(scalp(2035, **options).hfo.detect("chu"))) <= 3
+
+
+def test_drift_that_hides_spikes_is_warned_of():
+    x = scalp(1000).get_data()[0]
+    ramp = np.linspace(0, 1, len(x))
+    raw = plain.as_raw([x, x + 1e-3 * ramp, x + 1e-4 * ramp], 1000)
+    with pytest.warns(RuntimeWarning, match="drift hides .* on A2, since"):
+        events = raw.hfo.detect("chu")
+    level, steep, gentle = events.rates()["count"]
+    assert steep < level / 2 < gentle < 1.2 * level
+    assert "steady" not in events.to_data_frame()
+    mended = raw.filter(0.5, None).hfo.detect("chu")
+    assert mended.rates()["count"]["A2"] >= 0.85 * len(TIMES)
+    assert not any("drift" in note for note in mended.notes)

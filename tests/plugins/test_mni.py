@@ -83,7 +83,8 @@ def test_equals_a_plain_scipy_version_in_continuous_activity():
         for start, stop in events:
             left[start:stop] = False
     expected = plain.merged(long_runs(rms >= thresholds[-1]), 20)
-    table = found(raw)
+    with pytest.warns(RuntimeWarning, match="too little baseline on A1 for"):
+        table = found(raw)
     assert len(thresholds) > 1
     assert table.continuous.all()
     assert plain.share_alike(plain.bounds(table, 2000), expected) == 1

@@ -20,6 +20,16 @@ def one_spike(extra, sfreq=500.0, spike_volts=120e-6, seed=0, **params):
     return raw.hfo.detect("spike_ripple", spikes=[2.0], **params).to_data_frame()
 
 
+def test_a_spike_on_the_last_sample_of_a_piece_costs_no_other_spike():
+    t = np.arange(20000) / 5000 - 2
+    data = 0.6 * background(1, 5000, 4.0) + 120e-6 * spike(t)
+    data += 5e-6 * ripple(t + 0.015, 130, 0.09)
+    raw = mne.io.RawArray(data, mne.create_info(["T7"], 5000, "eeg"))
+    raw.set_annotations(mne.Annotations(3, 0.2, "BAD"))
+    events = raw.hfo.detect("spike_ripple", spikes=[2.0, raw.times[-1]])
+    assert events.rates("phfo")["count"].tolist() == [1]
+
+
 @pytest.mark.parametrize("sfreq", [500.0, 2048.0])
 @pytest.mark.parametrize("frequency", [95, 130, 190])
 def test_a_few_microvolts_on_one_channel_of_one_spike(sfreq, frequency):

@@ -110,7 +110,28 @@ def test_channel_without_baseline_is_warned_of_and_has_no_rate_in_the_area():
         events = raw.hfo.detect("zurich")
     assert events.tables["hfo_area"].ripple_rate.isna().tolist() == [False, True]
     assert events.rates("ripple")["count"]["A2"] == 0
-    assert "unjudged" not in events.to_data_frame()
+    assert "marked" not in events.to_data_frame()
+
+
+@pytest.mark.parametrize("cause", ["large background", "mains harmonic"])
+def test_noise_that_passes_for_want_of_baseline_is_warned_of(cause):
+    x = bursts(30, seed=1)
+    hum = 4e-6 * np.sin(2 * np.pi * 150 * np.arange(len(x)) / 2000)
+    raw = plain.as_raw([x, 6 * x if cause == "large background" else x + hum], 2000)
+    with pytest.warns(RuntimeWarning, match="quietest moments of A2 for"):
+        events = raw.hfo.detect("zurich")
+    ripples = events.to_data_frame().query("kind == 'ripple'")
+    assert ripples.weak_baseline.tolist() == (ripples.channel == "A2").tolist()
+    rates = events.rates("ripple").rate
+    assert rates["A2"] > 30 > 6 > rates["A1"]
+    np.testing.assert_allclose(events.tables["hfo_area"].ripple_rate, rates)
+
+
+@pytest.mark.filterwarnings("error")
+def test_without_the_baseline_ceiling_the_size_of_noise_does_not_matter():
+    raw = plain.as_raw([gain * bursts(30, seed=1) for gain in (1, 4)], 2000)
+    counts = raw.hfo.detect("zurich", baseline_ceiling=np.inf).rates()["count"]
+    assert counts["A1"] == counts["A2"] <= 3
 
 
 def test_time_without_baseline_does_not_count_in_the_area():
@@ -127,7 +148,8 @@ def test_time_without_baseline_does_not_count_in_the_area():
 def test_baseline_is_sought_further_on_if_the_first_minute_has_none():
     x = bursts(70, [66])
     x[:124000] += 15e-6 * np.sin(2 * np.pi * 133 * np.arange(124000) / 2000)
-    table = plain.as_raw(x, 2000).hfo.detect("zurich").to_data_frame()
+    with pytest.warns(RuntimeWarning, match="quietest moments"):
+        table = plain.as_raw(x, 2000).hfo.detect("zurich").to_data_frame()
     assert table.peak_time.between(65.95, 66.05).any()
 
 

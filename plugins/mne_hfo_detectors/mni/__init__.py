@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from mne_hfo_suite import dsp
-from mne_hfo_suite.plugin import Detector, Signal, hookimpl, param
+from mne_hfo_suite.plugin import Detector, Findings, Signal, hookimpl, param
 
 from .._filters import boxcar, steep_bandpass
-from .._rows import Events, row_by_row, usable
+from .._rows import Events, in_row, row_by_row, usable
 from ._entropy import find_baseline
 from ._thresholds import from_baseline, without_baseline
 
@@ -57,14 +58,24 @@ def find(signal: Signal, params: Params) -> Events:
         level = params.percentile / 100
         starts, thresholds = from_baseline(values, sfreq, level, baseline, hop)
 
-    # The blocks' starts count usable samples only; find them in the row.
-    ends = np.cumsum(np.diff(spans)[:, 0])
-    starts = starts + (spans[:, 1] - ends)[np.searchsorted(ends, starts, "right")]
+    starts = in_row(starts, spans)
     for block, threshold in zip(np.split(rms[0], starts[1:]), thresholds, strict=True):
         block -= np.float32(threshold)
     runs = dsp.find_runs(rms, 0, shortest=shortest).merge(params.min_gap * sfreq)
     events = dsp.measure_runs(filtered, runs, sfreq, signal.band)
     return events | {"continuous": np.full(len(runs), continuous)}
+
+
+def combine(events: pd.DataFrame, params: Params) -> Findings:
+    """Name the channels whose events passed only the far lower threshold."""
+    names = events["channel"][events["continuous"]].unique()
+    warning = (
+        f"mni found too little baseline on {', '.join(names)} for some or all of the "
+        "time, and used its far lower threshold for continuous activity, so those "
+        "rates cannot be compared with the others. The column continuous tells which "
+        "events. If the cause is a mains harmonic, notch it out."
+    )
+    return Findings(events=events, warnings=(warning,) if len(names) else ())
 
 
 @hookimpl
@@ -76,6 +87,7 @@ def hfo_detector() -> Detector:
         citation="Zelmann et al. 2012, Clin Neurophysiol",
         function=find,
         params=Params,
+        combine=combine,
         window=lambda params: params.window,
         min_data=2.0,
     )

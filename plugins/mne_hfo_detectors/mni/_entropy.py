@@ -11,11 +11,13 @@ _CYCLES = 3.0  # a wavelet's SD in time, in cycles
 _BATCH = 256  # segments at a time, few enough to stay in the cache
 _TINY = np.float32(1e-30)
 
-Band = tuple[float, float]
-
 
 def find_baseline(
-    filtered: np.ndarray, sfreq: float, band: Band, share: float, seed: int
+    filtered: np.ndarray,
+    sfreq: float,
+    band: tuple[float, float],
+    share: float,
+    seed: int,
 ) -> tuple[np.ndarray, int]:
     """Tell which half-segments are baseline, and give their length in samples.
 
@@ -29,13 +31,17 @@ def find_baseline(
 
 
 @lru_cache(maxsize=16)
-def white_entropy(length: int, sfreq: float, band: Band, seed: int) -> float:
+def white_entropy(
+    length: int, sfreq: float, band: tuple[float, float], seed: int
+) -> float:
     """Give the median entropy of 100 segments of unfiltered uniform noise."""
     noise = np.random.default_rng(seed).uniform(-1, 1, (100, length))
     return float(np.median(wavelet_entropy(noise, sfreq, band)))
 
 
-def wavelet_entropy(segments: np.ndarray, sfreq: float, band: Band) -> np.ndarray:
+def wavelet_entropy(
+    segments: np.ndarray, sfreq: float, band: tuple[float, float]
+) -> np.ndarray:
     """Give the entropy, over frequency, of each autocorrelation's wavelet power.
 
     The autocorrelation's spectrum is the segment's power spectrum. So by Parseval's
@@ -60,7 +66,9 @@ def wavelet_entropy(segments: np.ndarray, sfreq: float, band: Band) -> np.ndarra
 
 
 @lru_cache(maxsize=16)
-def _wavelet_gains(size: int, sfreq: float, band: Band) -> tuple[slice, np.ndarray]:
+def _wavelet_gains(
+    size: int, sfreq: float, band: tuple[float, float]
+) -> tuple[slice, np.ndarray]:
     """Give the bins that count, and each wavelet's power gain at them."""
     centres = np.arange(band[0], band[1] + 1e-6, _SPACING)
     freqs = fft.rfftfreq(size, 1 / sfreq)[:, None]

@@ -34,8 +34,9 @@ def find(signal: Signal, params: Params) -> dict[str, np.ndarray]:
         for i, spike in enumerate(spikes):
             span = spans[np.searchsorted(spans[:, 1], spike)]
             # What lies nearer to another spike of the same piece is left to that one.
+            # At the lower rate, a spike on a piece's last sample rounds to its stop.
             others = spikes[max(i - 1, 0) : i + 2]
-            others = others[(others >= span[0]) & (others < span[1])]
+            others = others[(others >= span[0]) & (others <= span[1])]
             found = _round_spike(data, rate, spike, span, others, signal, params)
             for key, values in found.items():
                 columns[key].append(values)

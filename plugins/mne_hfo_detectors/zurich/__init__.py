@@ -23,25 +23,32 @@ def find(signal: Signal, params: Params) -> Events:
     sfreq, bands = signal.sfreq, split_band(signal.band, params)
     filtered = [dsp.convolve(signal.data, _taps(band.edges, sfreq)) for band in bands]
     baselines = find_baselines(without_hum(signal), bands, filtered, params)
-    parts, found = [], []
+    parts, markers, found = [], [], []
     for band, values, baseline in zip(bands, filtered, baselines, strict=True):
-        if len(baseline):
-            runs = _oscillations(values, baseline, sfreq, band, params)
-            unjudged = np.zeros(len(runs))
+        if len(baseline.samples):
+            runs = _oscillations(values, baseline.samples, sfreq, band, params)
             found.append(runs)
-        else:
-            runs, unjudged = _no_baseline(signal)
-        own = {
-            "kind": np.full(len(runs), band.kind, object),
-            "frandr": np.zeros(len(runs), bool),
-            "unjudged": unjudged,
-        }
-        parts.append(dsp.measure_runs(values, runs, sfreq, band.edges) | own)
+            parts.append(_rows(values, runs, sfreq, band, baseline.weak))
+        if baseline.weak or not len(baseline.samples):
+            runs, seconds = _markers(signal)
+            rows = _rows(values, runs, sfreq, band, baseline.weak)
+            markers.append(rows | {"marked": seconds})
     if len(found) == 2:
         ripples, fast = found
         begun = np.searchsorted(fast.start, ripples.stop)
         parts[0]["frandr"] = begun > np.searchsorted(fast.stop, ripples.start, "right")
-    return join(parts)
+    return join(parts + markers)
+
+
+def _rows(
+    filtered: np.ndarray, runs: dsp.Runs, sfreq: float, band: Band, weak: bool
+) -> Events:
+    return dsp.measure_runs(filtered, runs, sfreq, band.edges) | {
+        "kind": np.full(len(runs), band.kind, object),
+        "frandr": np.zeros(len(runs), bool),
+        "weak_baseline": np.full(len(runs), weak),
+        "marked": np.zeros(len(runs)),
+    }
 
 
 @lru_cache(maxsize=16)
@@ -89,8 +96,8 @@ def _at_authors_rate(
     )
 
 
-def _no_baseline(signal: Signal) -> tuple[dsp.Runs, np.ndarray]:
-    """Give markers for `combine`, and the unjudged seconds that each stands for.
+def _markers(signal: Signal) -> tuple[dsp.Runs, np.ndarray]:
+    """Mark time with a weak baseline or none for `combine`; give each one's seconds.
 
     There is about one a second, so that the core drops those in neighbouring windows.
     """

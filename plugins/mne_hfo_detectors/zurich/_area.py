@@ -13,9 +13,10 @@ _TOO_FEW = 10  # up to this many channels, the 95th percentile is their highest 
 def combine(
     events: pd.DataFrame, params: Params, minutes: pd.Series, band: tuple[float, float]
 ) -> Findings:
-    """Give the tables ``frandr`` and ``hfo_area``, and report missing baseline."""
-    unjudged = events[events["unjudged"] > 0]
-    events = events[events["unjudged"] == 0].drop(columns="unjudged")
+    """Give the tables ``frandr`` and ``hfo_area``, and report poor baseline."""
+    markers = events[events["marked"] > 0]
+    events = events[events["marked"] == 0].drop(columns="marked")
+    weak, unjudged = (markers[markers["weak_baseline"] == w] for w in (True, False))
     kinds = [part.kind for part in split_band(band, params)]
     notes, warnings = [], []
     if len(unjudged):
@@ -24,6 +25,15 @@ def combine(
             "for some or all of the time, so it could find no events there and "
             "rates() is too low. tables['hfo_area'] leaves that time out. If the "
             "background is large, use reference='bipolar' or raise baseline_ceiling."
+        )
+    if len(weak):
+        warnings.append(
+            f"zurich could take only the quietest moments of "
+            f"{', '.join(weak['channel'].unique())} for baseline, so noise passes as "
+            "HFOs there and the rates and the HFO area may be far out. The column "
+            "weak_baseline tells which events. If the background is large, use "
+            "reference='bipolar' or raise baseline_ceiling; if it holds mains "
+            "harmonics, notch them out."
         )
     frandr = events[events["frandr"].astype(bool)].drop(columns=["time", "frandr"])
     area = _rates(events, unjudged, minutes, kinds)
@@ -61,7 +71,7 @@ def _rates(
         # Both bands mark the same samples, and that time is lost only once.
         marks = unjudged[unjudged["kind"].isin(needs)]
         marks = marks.drop_duplicates(["channel", "time"])
-        lost = marks.groupby("channel")["unjudged"].sum() / 60
+        lost = marks.groupby("channel")["marked"].sum() / 60
         left = minutes - lost.reindex(minutes.index, fill_value=0)
         count = events["channel"][counted].value_counts()
         judged = left.where(left > 0.01 * minutes)  # less than that is rounding

@@ -1,5 +1,7 @@
 """Baseline: where the Stockwell spectrum is spread out and the signal is small."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from mne_hfo_suite import dsp
@@ -15,12 +17,22 @@ _GUARD = 0.02  # seconds at each end of a usable piece that are never baseline
 _SPACING = 0.1  # between frequencies, as a ratio; a wavelet's SD is 0.16
 _STEP = 0.001  # seconds between spectra; half the briefest wavelet's SD
 _BATCH = 4096  # samples at a time, few enough for their spectra to stay in the cache
+# With less, noise gives several times as many events as usual.
+_LEAST_UNDER_CEILING = 2 / 3  # of the time of high entropy
+_LEAST_SHARE = 0.1  # of the time searched
+
+
+class Baseline(NamedTuple):
+    """Its samples, and whether they are too select to stand for the background."""
+
+    samples: np.ndarray
+    weak: bool
 
 
 def find_baselines(
     signal: Signal, bands: list[Band], filtered: list[np.ndarray], params: Params
-) -> list[np.ndarray]:
-    """Give the samples of baseline for each band."""
+) -> list[Baseline]:
+    """Give the baseline of each band."""
     sfreq = signal.sfreq
     guard, shortest = round(_GUARD * sfreq), max(round(_SHORTEST * sfreq), 1)
     spans = signal.spans + np.array([guard, -guard])
@@ -28,21 +40,27 @@ def find_baselines(
     left = np.maximum(ends - round(_FIRST * sfreq), 0)
     split = np.maximum(spans[:, 1] - left, spans[:, 0])
     found = [np.empty(0, int) for _ in bands]
+    searched, spread = np.zeros((2, len(bands)))
     for start, stop in ((spans[:, 0], split), (split, spans[:, 1])):
         wanting = [i for i, f in enumerate(found) if len(f) < _ENOUGH * sfreq]
         pieces = as_runs(start, stop)[stop > start]
         if not wanting or not len(pieces):
             break
-        entropy = relative_entropy(signal, pieces, [bands[i].edges[0] for i in wanting])
+        entropy = _entropy(signal, pieces, [bands[i].edges[0] for i in wanting])
         for i, values in zip(wanting, entropy, strict=True):
             runs = dsp.find_runs(values, params.entropy, shortest=shortest)
             largest = np.abs(filtered[i][0, dsp.find_maxima(filtered[i], runs)])
             quiet = samples_of(runs[largest <= params.baseline_ceiling])
             found[i] = np.append(found[i], quiet)
-    return found
+            searched[i] += pieces.length.sum()
+            spread[i] += runs.length.sum()
+    least = np.maximum(_LEAST_SHARE * searched, _LEAST_UNDER_CEILING * spread)
+    return [
+        Baseline(f, bool(0 < len(f) < n)) for f, n in zip(found, least, strict=True)
+    ]
 
 
-def relative_entropy(signal: Signal, pieces: dsp.Runs, lows: list[float]) -> np.ndarray:
+def _entropy(signal: Signal, pieces: dsp.Runs, lows: list[float]) -> np.ndarray:
     """Give the spectrum's entropy above each low edge, as a share of its greatest.
 
     The result has one row for each edge, and is zero outside the pieces. The authors
