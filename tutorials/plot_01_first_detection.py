@@ -55,6 +55,7 @@ print(table[["onset", "duration", "channel", "kind", "frequency", "amplitude"]].
 # Rates are per minute that was really analysed, which is 1.8 of our 2 minutes. The
 # three contacts of the SOZ, shaded in the picture, stand far above the rest.
 
+# sphinx_gallery_thumbnail_number = 2
 print(events.rates().nlargest(5, "rate").round(1))
 events.plot(soz=soz)
 
@@ -70,7 +71,6 @@ events.plot_raster(soz=soz)
 # filtered trace and a time-frequency map. A true HFO is an *island* in the map, apart
 # from whatever lies beneath it. In a window, the arrow keys turn the page.
 
-# sphinx_gallery_thumbnail_number = 4
 events.plot_events(raw, per_page=4)
 
 # %%

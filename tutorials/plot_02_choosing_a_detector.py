@@ -94,7 +94,6 @@ false = events.select(np.isin(np.arange(len(events)), extra))
 on_spikes = false.agreement(marks, other_kind="spike").n_matched
 print(f"{on_spikes} of {len(false)} false detections lie on a spike")
 
-# sphinx_gallery_thumbnail_number = 3
 false.plot_events(raw, per_page=4)
 
 # %%

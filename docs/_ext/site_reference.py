@@ -6,6 +6,7 @@ No list of names is kept by hand, so the reference cannot fall behind.
 import importlib
 import inspect
 import pkgutil
+import re
 from collections.abc import Iterable
 from textwrap import indent
 from types import ModuleType
@@ -26,6 +27,12 @@ _ACCESSORS = {
 }
 # Other libraries' base classes, whose methods are theirs to document.
 _FOREIGN = "object, dict, tuple, BaseEstimator, ClassifierMixin, _MetadataRequester"
+# An instance has only its class's docstring, which is written for other readers.
+_INSTANCES = {
+    "hookimpl": "Mark a function that hands a plugin's methods to the registry.\n\n"
+    "Name it ``hfo_detector``, ``hfo_connectivity``, ``hfo_ictal_metric`` or "
+    "``hfo_inverse``. :doc:`/plugins` has examples."
+}
 _INTRO = """\
 ``import mne_hfo_suite as mhs`` adds ``.hfo`` to MNE's Raw, Epochs and Evoked, and
 that is where an analysis starts. Units are seconds, hertz, volts and metres. A method's
@@ -85,6 +92,10 @@ def _short(name: str) -> str:
     return name.replace(mhs.__name__, "mhs")
 
 
+def _doc(name: str, member: Any) -> str:
+    return _INSTANCES.get(name) or inspect.getdoc(member)
+
+
 def _title(text: str, line: str = "=") -> str:
     return f"{text}\n{line * len(text)}\n"
 
@@ -97,7 +108,7 @@ def _table(members: dict[str, Any]) -> str:
     rows = [".. list-table::\n   :widths: 35 65\n   :class: api-table\n"]
     for name, member in members.items():
         label = name if name.startswith(tuple(_ACCESSORS)) else name.split(".")[-1]
-        summary = " ".join(inspect.getdoc(member).split("\n\n")[0].split())
+        summary = " ".join(_doc(label, member).split("\n\n")[0].split())
         rows.append(f"   * - :py:obj:`{label} <{name}>`\n     - {summary}")
     return "\n".join(rows) + "\n"
 
@@ -116,10 +127,13 @@ def _method_page(name: str, method: Any, config: Config | None) -> str:
 def _object_page(module: str, name: str, member: Any) -> str:
     if inspect.isclass(member):
         body = f".. autoclass:: {name}\n   :members:\n   :inherited-members: {_FOREIGN}"
+        for base in (mhs.results.Result, mhs.plugin.Method):
+            if base in member.__mro__[1:]:
+                body += f"\n\n   It also has the attributes of `.{base.__name__}`."
     elif inspect.isroutine(inspect.unwrap(member)):
         body = f".. autofunction:: {name}"
     else:
-        body = f".. py:data:: {name}\n\n{indent(inspect.getdoc(member), '   ')}"
+        body = f".. py:data:: {name}\n\n{indent(_doc(name, member), '   ')}"
     return f"{_title(name)}\n.. py:currentmodule:: {module}\n\n{body}\n"
 
 
@@ -134,20 +148,23 @@ def _write(app: Sphinx) -> None:
             path.write_text(text, "utf-8")
 
 
-def _hide_constructor(
+def _tidy_signature(
     app: Sphinx, what: str, name: str, member: Any, options: Any, signature: str, _: Any
 ) -> tuple[str, None] | None:
-    """Leave out the arguments of classes that only the package itself makes."""
+    """Hide the arguments of classes that users never make, and private modules."""
     if what == "class" and (
         issubclass(member, mhs.results.Result) or ", _" in (signature or "")
     ):
         return "", None
+    if "<class " in (signature or ""):
+        return re.sub(r"<class '[\w.]*?(\w+)'>", r"\1", signature), None
     return None
 
 
 def _skip(app: Sphinx, what: str, name: str, member: Any, *_: Any) -> bool | None:
-    """Skip a named tuple's fields, and the methods that scikit-learn generates."""
+    """Skip fields, which Attributes describes, and the methods that scikit-learn generates."""
     is_field = str(getattr(member, "__doc__", "")).startswith("Alias for field")
+    is_field |= inspect.isclass(member) and name.islower()
     return is_field or (name.startswith("set_") and name.endswith("_request")) or None
 
 
@@ -175,7 +192,7 @@ def _find_by_ending(
 def setup(app: Sphinx) -> dict[str, bool]:
     """Register with Sphinx."""
     app.connect("builder-inited", _write)
-    app.connect("autodoc-process-signature", _hide_constructor)
+    app.connect("autodoc-process-signature", _tidy_signature)
     app.connect("autodoc-skip-member", _skip)
     app.connect("missing-reference", _find_by_ending)
     return {"parallel_read_safe": True}
