@@ -82,7 +82,9 @@ def plot_plan(plan: ResectionPlan) -> Figure:
         y = np.arange(len(own)) + 1
         colours = [GOOD if resected else POOR for resected in own["resected"]]
         axes.barh(y, 0.9, 0.9, place - 0.45, color=colours)
-        for row, name in enumerate(own["channel"], 1):
+        # Without this, channels that share one place would look like a ranking.
+        tied = own["rank"].duplicated(keep=False).map({True: " (tied)", False: ""})
+        for row, name in enumerate(own["channel"] + tied.astype(str), 1):
             axes.text(place, row, plain(name), ha="center", va="center", size=8, c="w")
     labels = [plain(f"{name}\nCReP {value:.2f}") for name, value in crep.items()]
     axes.set_xticks(range(len(crep)), labels, size=9)

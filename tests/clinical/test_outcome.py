@@ -333,3 +333,11 @@ def test_a_probability_that_falls_as_the_plan_widens_is_warned_of():
     assert plan.probability > 0.9 > 0.1 > plan.left_in["probability_if_resected"]["A5"]
     narrow = assess_plan(values, "A1-3", validation, percent=50)
     assert not any("Adding" in note for note in narrow.notes)
+
+
+def test_the_picture_of_a_plan_says_which_channels_tie():
+    values = pd.Series([5.0, 3, 3, 3, 1, 0], [f"A{n}" for n in range(1, 7)])
+    figure = assess_plan(values, "A1", ties="share").plot()
+    texts = [text.get_text() for text in figure.axes[0].texts]
+    assert texts == ["A1", "A2 (tied)", "A3 (tied)", "A4 (tied)"]
+    plt.close(figure)
