@@ -8,9 +8,6 @@ import numpy as np
 from ..anatomy import HeadModel
 from ..results import SourceMap
 from ._imager import Imager
-from ._problem import usable_channels
-
-__all__ = ["localize", "usable_channels"]
 
 
 @mne.verbose

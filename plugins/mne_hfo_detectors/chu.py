@@ -13,6 +13,8 @@ from mne_hfo_suite.plugin import Detector, Findings, Signal, hookimpl, param
 from ._filters import equiripple
 from ._rows import Events, in_row, join, row_by_row, samples_of, usable
 
+__all__ = ["hfo_detector"]
+
 _AUTHORS_RATE = 2035.0  # hertz; they give two settings in samples
 _SMOOTHING = 11 / _AUTHORS_RATE
 _REACH = 0.05  # seconds on each side of a ripple's middle in which a spike is sought

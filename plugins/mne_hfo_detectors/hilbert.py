@@ -8,6 +8,8 @@ from mne_hfo_suite.plugin import Detector, Signal, hookimpl, param
 from ._filters import steep_bandpass
 from ._rows import Events, row_by_row
 
+__all__ = ["hfo_detector"]
+
 
 @dataclass(frozen=True)
 class Params:

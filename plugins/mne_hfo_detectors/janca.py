@@ -15,6 +15,8 @@ from mne_hfo_suite.plugin import Detector, Findings, Signal, hookimpl, param
 
 from ._rows import Events
 
+__all__ = ["hfo_detector"]
+
 _RATE = 200.0  # the working rate, in hertz
 _STEP = 1.0  # seconds between model windows
 _NOMINAL = 0.005  # a marker's duration, in seconds

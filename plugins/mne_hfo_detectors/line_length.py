@@ -13,6 +13,8 @@ from mne_hfo_suite.plugin import Detector, Signal, hookimpl, param
 from ._filters import boxcar, butterworth, steep_bandpass
 from ._rows import Events, row_by_row, usable
 
+__all__ = ["hfo_detector"]
+
 _SEGMENT = 0.25  # seconds in one segment of the spectrum, roughly
 _SEGMENTS = 256  # at most so many, evenly spread, make the spectrum
 _DIFFERENCE = np.array([0.0, 1.0, -1.0])

@@ -9,6 +9,8 @@ from mne_hfo_suite.plugin import Detector, Signal, hookimpl, param
 
 from ._rows import Events
 
+__all__ = ["hfo_detector"]
+
 
 @dataclass(frozen=True)
 class Params:

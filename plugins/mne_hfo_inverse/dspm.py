@@ -8,6 +8,8 @@ from mne_hfo_suite.plugin import Inverse, InverseProblem, hookimpl, param
 
 from ._minimum_norm import MinimumNormParams, mne_kernel
 
+__all__ = ["hfo_inverse"]
+
 
 @dataclass(frozen=True)
 class Params(MinimumNormParams):

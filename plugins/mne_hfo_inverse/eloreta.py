@@ -6,6 +6,8 @@ from mne_hfo_suite.plugin import Inverse, hookimpl
 
 from ._minimum_norm import MinimumNormParams, mne_kernel
 
+__all__ = ["hfo_inverse"]
+
 
 @hookimpl
 def hfo_inverse() -> Inverse:

@@ -14,6 +14,8 @@ from mne_hfo_suite.plugin import (
     param,
 )
 
+__all__ = ["hfo_inverse"]
+
 
 @dataclass(frozen=True)
 class Params:

@@ -6,6 +6,8 @@ from mne_hfo_suite.plugin import Inverse, InverseProblem, hookimpl
 
 from ._minimum_norm import MinimumNormParams, mne_kernel
 
+__all__ = ["hfo_inverse"]
+
 
 def sloreta(problem: InverseProblem, params: MinimumNormParams) -> np.ndarray:
     """Give the kernel of the standardised current."""

@@ -8,7 +8,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 from mne_hfo_suite import HeadModel, Zone
 from mne_hfo_suite.imaging import _imager
-from mne_hfo_suite.imaging._localize import localize, usable_channels
+from mne_hfo_suite.imaging._localize import localize
+from mne_hfo_suite.imaging._problem import usable_channels
 from mne_hfo_suite.plugin import Inverse, Registry, hookimpl
 from tests.anatomy import heads
 from tests.anatomy.heads import CAP, eeg_info, generator, template

@@ -6,7 +6,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from mne_hfo_suite import HeadModel
-from mne_hfo_suite.imaging._localize import localize, usable_channels
+from mne_hfo_suite.imaging._localize import localize
+from mne_hfo_suite.imaging._problem import usable_channels
 from tests.anatomy import heads
 
 

@@ -13,6 +13,8 @@ from ._params import Params
 from ._shafts import combine
 from ._spectra import judge_spectra
 
+__all__ = ["hfo_detector"]
+
 
 @row_by_row
 def find(signal: Signal, params: Params) -> Events:

@@ -12,6 +12,8 @@ from ._fit import Fits, make_fitter
 from ._plane import Sheet, background, make_tiles
 from ._score import judge, recheck, threshold_for
 
+__all__ = ["hfo_detector"]
+
 _SCREEN = 0.62  # share of the threshold that a peak needs to be fitted
 _CLEAR_OF_HIGHPASS = 1.12
 _BELOW = 0.9  # an island centred this far under the band still reaches into it

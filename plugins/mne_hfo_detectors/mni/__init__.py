@@ -13,6 +13,8 @@ from .._rows import Events, in_row, row_by_row, usable
 from ._entropy import find_baseline
 from ._thresholds import from_baseline, without_baseline
 
+__all__ = ["hfo_detector"]
+
 
 @dataclass(frozen=True)
 class Params:

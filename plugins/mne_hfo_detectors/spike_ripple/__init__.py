@@ -6,6 +6,8 @@ from ._choice import combine
 from ._params import Params
 from ._screen import find
 
+__all__ = ["hfo_detector"]
+
 
 @hookimpl
 def hfo_detector() -> Detector:

@@ -14,6 +14,8 @@ from ._area import combine
 from ._baseline import find_baselines
 from ._params import Band, Params, split_band
 
+__all__ = ["hfo_detector"]
+
 _AUTHORS_RATE = 2000.0
 
 

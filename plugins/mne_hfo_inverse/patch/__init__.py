@@ -5,6 +5,8 @@ from mne_hfo_suite.plugin import Inverse, hookimpl
 from ._params import Params
 from ._solve import patch
 
+__all__ = ["hfo_inverse"]
+
 
 @hookimpl
 def hfo_inverse() -> Inverse:
