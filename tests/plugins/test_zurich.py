@@ -160,6 +160,14 @@ def test_without_a_fast_ripple_band_there_is_no_area():
     assert "no HFO area" in events.notes[-1]
 
 
+def test_a_low_pass_that_narrows_the_fast_band_is_warned_of():
+    raw = plain.as_raw(bursts(20), 2000).filter(None, 330)
+    with pytest.warns(RuntimeWarning, match="only 250-330 Hz for the kind fast_ripple"):
+        events = raw.hfo.detect("zurich")
+    assert events.rates("fast_ripple").rate["A1"] > 30
+    assert not any("noise" in n for n in raw.hfo.detect("zurich", band=(80, 250)).notes)
+
+
 def test_noise_gives_about_as_many_events_at_every_rate():
     counts = [
         len(plain.as_raw(background(2, sfreq, 300, 1000), sfreq).hfo.detect("zurich"))

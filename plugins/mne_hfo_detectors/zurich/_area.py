@@ -8,6 +8,12 @@ from mne_hfo_suite.plugin import Findings
 from ._params import Params, split_band
 
 _TOO_FEW = 10  # up to this many channels, the 95th percentile is their highest rate
+# Hertz. In less, noise keeps its height for six half-waves several times as often.
+_WIDE_ENOUGH = {"ripple": 60.0, "fast_ripple": 200.0}
+_REMEDY = (
+    "If the background is large, use reference='bipolar' or raise baseline_ceiling; if "
+    "it holds mains harmonics, notch them out."
+)
 
 
 def combine(
@@ -17,23 +23,28 @@ def combine(
     markers = events[events["marked"] > 0]
     events = events[events["marked"] == 0].drop(columns="marked")
     weak, unjudged = (markers[markers["weak_baseline"] == w] for w in (True, False))
-    kinds = [part.kind for part in split_band(band, params)]
-    notes, warnings = [], []
+    edges = {part.kind: part.edges for part in split_band(band, params)}
+    kinds, notes = list(edges), []
+    warnings = [
+        f"zurich has only {low:g}-{high:g} Hz for the kind {kind}, and in under "
+        f"{_WIDE_ENOUGH[kind]:g} Hz of band noise often passes for an oscillation. "
+        "Those rates are too high, and so are any of co-occurrence. Use a wider band, "
+        "or another detector."
+        for kind, (low, high) in edges.items()
+        if high - low < _WIDE_ENOUGH[kind]
+    ]
     if len(unjudged):
         warnings.append(
             f"zurich found no baseline on {', '.join(unjudged['channel'].unique())} "
             "for some or all of the time, so it could find no events there and "
-            "rates() is too low. tables['hfo_area'] leaves that time out. If the "
-            "background is large, use reference='bipolar' or raise baseline_ceiling."
+            f"rates() is too low. tables['hfo_area'] leaves that time out. {_REMEDY}"
         )
     if len(weak):
         warnings.append(
-            f"zurich could take only the quietest moments of "
-            f"{', '.join(weak['channel'].unique())} for baseline, so noise passes as "
+            "zurich could take only the quietest moments of "
+            f"{', '.join(weak['channel'].unique())} for baseline, so noise may pass as "
             "HFOs there and the rates and the HFO area may be far out. The column "
-            "weak_baseline tells which events. If the background is large, use "
-            "reference='bipolar' or raise baseline_ceiling; if it holds mains "
-            "harmonics, notch them out."
+            f"weak_baseline tells which events. {_REMEDY}"
         )
     frandr = events[events["frandr"].astype(bool)].drop(columns=["time", "frandr"])
     area = _rates(events, unjudged, minutes, kinds)
