@@ -39,7 +39,7 @@ def write(result: Any, path: Path, *, overwrite: bool) -> None:
         text = json.dumps(tree, allow_nan=False).encode()
         file.create_dataset("result", data=np.bytes_(text), track_times=False)
         file.attrs.update(format=FORMAT, format_version=VERSION, kind=tree[TAG])
-    content = buffer.getbuffer()
+    content = bytearray(buffer.getvalue())
     seal = (
         f"{FORMAT} format {VERSION}\nbytes {len(content)}\n"
         f"sha256 {hashlib.sha256(content[_BLOCK:]).hexdigest()}\n"

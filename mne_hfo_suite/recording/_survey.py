@@ -1,7 +1,8 @@
 """A look at a few seconds of a recording, for what its header does not tell."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import fft
@@ -11,6 +12,7 @@ from ._reader import Reader
 
 _CLIPS = 8
 _PROMINENCE = 8.0  # a mains line has at least this many times its neighbours' power
+_CLEAR_LEAD = 2.0  # of one mains frequency's highest line over the other's
 _EMPTY_BAND_DB = 50.0
 _EMPTY_CHANNEL_DB = 40.0
 _PLAUSIBLE_VOLTS = (1e-7, 2e-2)
@@ -32,6 +34,9 @@ class Survey:
         seen = max(height, key=lambda mains: height[mains])
         if height[seen] < _PROMINENCE:
             return stated
+        if min(height.values()) > height[seen] / _CLEAR_LEAD:
+            # A seizure's rhythm may lie at 50 or 60 Hz, but only on some channels.
+            seen = max(height, key=lambda mains: self._prominence(mains, np.median))
         if stated and self._prominence(stated) >= _PROMINENCE:
             return stated
         if stated:
@@ -88,7 +93,7 @@ class Survey:
         part = self.power[:, (self.freqs >= low) & (self.freqs <= high)]
         return float(np.median(part)) if part.size else np.nan
 
-    def _prominence(self, mains: float) -> float:
+    def _prominence(self, mains: float, over: Callable[..., Any] = np.max) -> float:
         heights = [0.0]
         # High ones too, for the low ones may be notched; but not those of both mains.
         for harmonic in (k * mains for k in range(1, 10) if k * mains % 300):
@@ -96,7 +101,7 @@ class Survey:
             beside = (away > 2.5) & (away < 7.5)
             if self.power.size and harmonic + 7 < self.freqs[-1] and beside.any():
                 floor = self.power[:, beside].mean(axis=1)
-                heights.append(np.max(self.power[:, np.argmin(away)] / floor))
+                heights.append(over(self.power[:, np.argmin(away)] / floor))
         # From fewer clips, noise alone makes higher peaks.
         return float(max(heights)) * self.clips / _CLIPS
 

@@ -78,3 +78,9 @@ def test_amplifier_restarts_make_no_events(data_dir):
     assert np.abs(peaks[:, None] - [3.827, 7.655]).min(initial=9) > 0.2
     peaks = raw.set_annotations(None).hfo.detect("janca").to_data_frame().peak_time
     assert np.sum(np.abs(peaks - 3.827) < 0.02) > 20
+
+
+def test_a_seizures_rhythm_at_50_hz_is_not_taken_for_the_mains(data_dir):
+    """The recording is from the United States, and its lowest lines are notched."""
+    raw = mne.io.read_raw(data_dir / "ieeg" / "pt01-seizure-14ch-30s_raw.fif")
+    assert raw.hfo.detect("staba").provenance.parameters["line_freq"] == 60

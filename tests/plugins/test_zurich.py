@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from scipy import signal, stats
 
-import mne_hfo_suite  # noqa: F401
+import mne_hfo_suite as mhs
 from mne_hfo_detectors._filters import equiripple
 from tests import plain
 from tests.signals import background, ripple
@@ -175,3 +175,9 @@ def test_noise_gives_about_as_many_events_at_every_rate():
     ]
     print("events in 10 minutes of noise:", counts)
     np.testing.assert_allclose(counts, np.median(counts), rtol=0.25)
+
+
+def test_a_kind_with_too_little_band_is_not_a_silent_zero():
+    raw = mhs.simulate.intracranial(duration=20).raw.pick(["LA1"])
+    with pytest.warns(RuntimeWarning, match="the other is not sought"):
+        raw.hfo.detect("zurich", band=(80, 275))

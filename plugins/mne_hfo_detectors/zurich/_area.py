@@ -50,9 +50,10 @@ def combine(
     area = _rates(events, unjudged, minutes, kinds)
     tables = {"hfo_area": area}
     if len(kinds) < 2:
-        notes.append(
-            f"The band {band[0]:g}-{band[1]:g} Hz allows only the kind {kinds[0]}, so "
-            "there is no co-occurrence and no HFO area."
+        # Where the band reaches into the other kind's, its rate of 0 would mislead.
+        (warnings if band[0] < 250 <= band[1] / 1.08 else notes).append(
+            f"The band {band[0]:g}-{band[1]:g} Hz allows only the kind {kinds[0]}: the "
+            "other is not sought, and there is no co-occurrence and no HFO area."
         )
     else:
         tables["frandr"] = frandr.reset_index(drop=True)
