@@ -117,7 +117,8 @@ def _head(info: mne.Info, options: dict[str, Any]) -> HeadModel:
 
 def _spikes(raw: mne.io.BaseRaw, options: dict[str, Any]) -> Any:
     if "path" in options:
-        return read_marks(options.pop("path"), raw, **{"kind": "spike"} | options)
+        options.setdefault("kind", "spike")
+        return read_marks(options.pop("path"), raw, **options)
     kinds = [kind.casefold() for kind in options["kind"]]
     marks = raw.annotations
     chosen = [text.strip().casefold() in kinds for text in marks.description]

@@ -32,7 +32,7 @@ class Statistics:
     surgery: Literal["definitive", "palliative"] | None = None
     engel_ii: Literal["held_out", "good", "poor"] = "held_out"
     pairs: Literal["either", "both"] = "either"
-    ties: Literal["order", "share"] = "order"
+    ties: Literal["order", "share"] = "share"
     n_resamples: int = param(1999, "Draws of the permutation tests.", at_least=99)
     random_state: int = param(0, "The seed of those draws.", at_least=0)
 

@@ -11,7 +11,7 @@ from ..io import _tsv, read
 from ._config import Statistics
 from ._labels import Labels
 from ._pooling import by_step
-from ._problems import Problem, plain
+from ._problems import Problem, Wording, plain
 from ._scoring import attempt, score
 from ._store import Product, Store
 
@@ -90,12 +90,15 @@ def cohort_report(
     store: Store,
     members: list[Member],
     files: dict[str, str | None],
-    problems: dict[str, str],
+    problems: Wording,
 ) -> Product:
     """Lay out the cohort's statistics."""
     results = [read(store.whole({f: files[f]})) for f in files if f.endswith(".h5")]
     patients = _patients(members).dropna(axis=1, how="all")
-    report = viz.cohort_report(results, patients=patients, problems=problems)
+    if results:  # a report takes its warnings from the results' notes
+        results[0] = replace(results[0], notes=(*problems.notes(), *results[0].notes))
+    undone = problems.undone if results else problems.warnings | problems.undone
+    report = viz.cohort_report(results, patients=patients, problems=undone)
     return Product({"group_report.html": report})
 
 

@@ -51,7 +51,9 @@ def read_labels(
             if names or not ours:
                 labels[label] = names + labels.get(label, []) * (label == "bad")
         if lost := [text for text in said if text.startswith("Labelled")]:
-            problems.append(_unmatched(" ".join(lost), found.attrs["unmatched"]))
+            text = " ".join(lost)
+            names = [name for name in found.attrs["unmatched"] if name in text]
+            problems.append(_unmatched(text, names))
         problems += [
             Problem("warning", text, "", LABELS)
             for text in said
@@ -129,7 +131,7 @@ def _unmatched(text: str, names: Sequence[str]) -> Problem:
     """A spreadsheet's cell may hold anything, so show only what is like a contact."""
     shown = [name for name in names if parse_contact(name) and len(name) < 8]
     which = f", among them {listing(shown)}" * bool(shown)
-    public = f"{len(names)} labelled names match no channel{which}."
+    public = f"Some labelled names match no channel{which}."
     return Problem("warning", text, public, LABELS)
 
 

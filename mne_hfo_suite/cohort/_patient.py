@@ -17,10 +17,15 @@ from ._analyse import Inputs, open_recording
 from ._config import Statistics
 from ._labels import LABELS, ZONES, Labels
 from ._pooling import Pool, by_step
-from ._problems import Problem, describe, plain
+from ._problems import Problem, Wording, describe, plain
 from ._recordings import Recording
 from ._scoring import attempt, score
 from ._store import Product, Store
+
+_POOLED = (
+    "The statistics pool all recordings of one implant: rates and networks by the "
+    "minutes analysed, and recruitment by seizures."
+)
 
 
 @dataclass(frozen=True)
@@ -89,7 +94,7 @@ def patient_report(
     store: Store,
     case: Case,
     summary: dict[str, str | None],
-    problems: dict[str, str],
+    problems: Wording,
     title: str,
     most: int,
 ) -> Product:
@@ -107,11 +112,9 @@ def patient_report(
             )
         if isinstance(result, Study) and zone is None:
             zone = _zone(case, result, [])
-    if max(counts.values(), default=0) > most:
-        problems = problems | {
-            "Further recordings": f"Only the first {most} of each step are shown. The "
-            "statistics and the tables count all."
-        }
+    notes = problems.notes()
+    if (count := max(counts.values(), default=0)) > 1:
+        notes.append(_POOLED + f" Only the first {most} are shown." * (count > most))
     results[""] += [
         read(store.whole({file: summary[file]}))
         for file in summary
@@ -119,13 +122,15 @@ def patient_report(
     ]
     names = list(dict.fromkeys(n for names in case.labels.values() for n in names))
     flags = {zone: pd.Index(names).isin(own) for zone, own in case.labels.items()}
+    labels = pd.DataFrame(dict.fromkeys(ZONES) | flags, names, dtype="boolean")
+    labels.attrs["notes"] = notes
     report = viz.patient_report(
         {label: results[label] for label in sorted(results, key=lambda t: (len(t), t))},
         recordings=recordings,
-        labels=pd.DataFrame(flags, names) if names else None,
+        labels=labels,
         sides=case.sides or _sides_by_name(results),
         resection=zone,
-        problems=problems,
+        problems=problems.undone,
         title=title,
     )
     return Product({f"{case.place}_report.html": report})
@@ -163,6 +168,12 @@ def _cautions(
     if not any(labels.values()):
         text = "No channel is labelled as SOZ or resected, so no metric is scored."
         problems.append(plain("note", text, LABELS))
+    if pool.unlike:
+        text = (
+            "The pooled recordings share few channels. Check that they are of one "
+            "patient and one implant."
+        )
+        problems.append(plain("warning", text))
     lost = defaultdict(list)
     for step, values in metrics.items():
         match = match_channels(labels.get("soz", []), list(values.index))

@@ -13,7 +13,7 @@ from ._group import Member, cohort_report, compare
 from ._labels import LABELS
 from ._patient import Case, Piece, patient_report, summarise
 from ._plan import Plan, for_recording, is_chosen
-from ._problems import Problem, plain
+from ._problems import Problem, Wording, plain, word
 from ._progress import Progress
 from ._recordings import Recording
 from ._steps import Step
@@ -68,7 +68,7 @@ class Pipeline:
         for recording, receipt in receipts.items():
             if is_chosen(recording, self.config):
                 self._note(receipt.problems, recording.subject, recording)
-                if not receipt.data:
+                if recording.saved or not receipt.data:
                     self._row(recording, "", receipt)
         for subject, plan in self._plans.items():
             self._note(plan.problems, subject)
@@ -108,7 +108,7 @@ class Pipeline:
             self._note(receipt.problems, subject)
             case, most = cases[subject], self.config.reports.recordings
             title = f"Patient sub-{subject}" if self._shows(subject) else "Patient"
-            shown = self._shown(self._own[subject], self._plans[subject]), title, most
+            shown = self._wording(subject), title, most
             reports[subject] = Task(
                 f"{case.place}.report",
                 digest(tasks[subject].key, list(receipt.files), shown),
@@ -135,11 +135,12 @@ class Pipeline:
         )
         receipt = self.progress.do({0: task}, "Comparing patients", derived=True)[0]
         self._note(problems + receipt.problems, None)
-        shown = self._shown(self._own[None], None)
+        shown = word([*self._own[None], *self._cautions()], {})
         for subject, member in zip(self._plans, self.members, strict=True):
-            grave = [p for p in self._own[subject] if p.level != "note"]
-            own = self._shown(grave, self._plans[subject])
-            shown |= {f"{member.label}, {what}": text for what, text in own.items()}
+            for whole, part in zip(
+                shown, self._wording(subject, notes=False), strict=True
+            ):
+                whole.update({f"{member.label}, {what}": part[what] for what in part})
         args = (self.store, self.members, receipt.files, shown)
         report = Task(
             "group.report", digest(key, list(receipt.files), shown), cohort_report, args
@@ -189,7 +190,7 @@ class Pipeline:
     def _case(self, plan: Plan) -> Case:
         pieces, variants = [], defaultdict[str, list[str]](list)
         for recording in (r for r in plan.chosen if plan.surveys[r]):
-            about, made = plan.surveys[recording], {}
+            about, made = plan.surveys[recording], dict[str, Any]()
             for step in self.config.steps:
                 receipt = self._receipts.get((recording, step.name), Receipt())
                 made |= {step.name: receipt.files} if receipt.files else {}
@@ -256,7 +257,7 @@ class Pipeline:
         recording: Recording | None = None,
         step: str = "",
     ) -> None:
-        where = {"patient": f"sub-{subject}" if subject else ""}
+        where: dict[str, Any] = {"patient": f"sub-{subject}" if subject else ""}
         where["recording"] = recording.called if recording else ""
         placed = [p._replace(step=p.step or step, **where) for p in problems]
         self.problems += placed
@@ -276,24 +277,29 @@ class Pipeline:
             }
         )
 
-    def _shown(self, problems: list[Problem], plan: Plan | None) -> dict[str, str]:
-        """Word the problems for a report, each text once."""
-        names = {r.called: name for r, name in plan.names.items()} if plan else {}
-        grouped: dict[str, tuple[dict, dict]] = defaultdict(lambda: ({}, {}))
-        for problem in (problem for problem in problems if problem.public):
-            steps, recordings = grouped[problem.public]
-            steps[problem.step] = recordings[names.get(problem.recording)] = None
-        shown: dict[str, str] = {}
-        for text, parts in grouped.items():
-            spelt = (", ".join(filter(None, part)) for part in parts)
-            what = " on ".join(filter(None, spelt)) or "recordings"
-            shown[what] = f"{shown.get(what, '')} {text}".strip()
-        return shown
+    def _wording(self, subject: str, *, notes: bool = True) -> Wording:
+        names = {r.called: name for r, name in self._plans[subject].names.items()}
+        own = self._own[subject]
+        return word([p for p in own if notes or p.level != "note"], names)
+
+    def _cautions(self) -> list[Problem]:
+        """Tell the cohort's reader of what the methods said in the patients' reports."""
+        whose = defaultdict(set)
+        for (recording, step), receipt in self._receipts.items():
+            if any(problem.level == "warning" for problem in receipt.problems):
+                whose[step].add(recording.subject)
+        text = "It gave warnings for {} of the {} patients; see their reports."
+        return [
+            plain("warning", text.format(len(subjects), len(self._plans)), step)
+            for step, subjects in whose.items()
+        ]
 
 
 def _status(receipt: Receipt) -> str:
     if receipt.files or receipt.failed:
         return "failed" if receipt.failed else "done"
+    if receipt.data:
+        return "read"
     expected = all(problem.level == "note" for problem in receipt.problems)
     return "not interictal" if expected else "skipped"
 

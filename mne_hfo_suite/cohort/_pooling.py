@@ -22,11 +22,14 @@ class Pool:
         The columns that are expected to be lower in the seizure-onset zone.
     bands : dict
         For each step, the bands in which it was run.
+    unlike : bool
+        Whether a recording shared under half of its channels with those before.
     """
 
     def __init__(self) -> None:
         self.scored: dict[str, list[str]] = {}
         self.low: list[str] = []
+        self.unlike = False
         self.bands: dict[str, set[Any]] = defaultdict(set)
         self._spelt: dict[str, str] = {}
         self._channels: dict[str, None] = {}
@@ -58,6 +61,8 @@ class Pool:
         else:
             return
         names = self._names(list(values.index))
+        if (before := self._totals.get(f"{step}_{COUNT}")) is not None:
+            self.unlike |= 2 * before.index.isin(names).sum() < len(names)
         self._columns[step] |= {f"{step}_{n}": None for n in (*values, *totals, COUNT)}
         for name, column in totals.assign(**{COUNT: 1}).set_axis(names).items():
             _grow(self._totals, f"{step}_{name}", column)

@@ -1,7 +1,8 @@
 """What went wrong, in two wordings: one for the user, and one fit for a report."""
 
 import re
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -31,6 +32,32 @@ class Problem(NamedTuple):
     step: str = ""
     recording: str = ""
     patient: str = ""
+
+
+class Wording(NamedTuple):
+    """Problems as a report shows them: texts by what they are about."""
+
+    undone: dict[str, str]
+    warnings: dict[str, str]
+
+    def notes(self) -> list[str]:
+        """Give the warnings as lines."""
+        return [f"{what}: {text}" for what, text in self.warnings.items()]
+
+
+def word(problems: Iterable[Problem], names: Mapping[str, str]) -> Wording:
+    """Give each public text once. ``names`` has what reports call the recordings."""
+    grouped: dict[tuple[bool, str], tuple[dict, dict]] = defaultdict(lambda: ({}, {}))
+    for problem in (problem for problem in problems if problem.public):
+        steps, recordings = grouped[problem.level == "warning", problem.public]
+        steps[problem.step] = recordings[names.get(problem.recording)] = None
+    wording = Wording({}, {})
+    for (warns, text), parts in grouped.items():
+        spelt = (", ".join(filter(None, part)) for part in parts)
+        what = " on ".join(filter(None, spelt)) or "recordings"
+        shown = wording.warnings if warns else wording.undone
+        shown[what] = f"{shown.get(what, '')} {text}".strip()
+    return wording
 
 
 def plain(level: Level, text: str, step: str = "") -> Problem:

@@ -12,8 +12,8 @@ from .._messages import suggest
 from ._fingerprints import digest
 
 # The one to open comes first, where files of one name are parts of a recording.
-_ENDINGS = (".vhdr", ".lay", ".set", ".data", ".edf", ".bdf", ".gdf", ".fif", ".fif.gz")
-_ENDINGS += (".mefd", ".mff", ".cnt", ".cdt", ".nedf", ".nwb", ".ns3", ".ns5", ".eeg")
+_ENDINGS = [".vhdr", ".lay", ".set", ".data", ".edf", ".bdf", ".gdf", ".fif", ".fif.gz"]
+_ENDINGS += [".mefd", ".mff", ".cnt", ".cdt", ".nedf", ".nwb", ".ns3", ".ns5", ".eeg"]
 _NO_SIGNALS = re.compile(
     r"[-_](ave|cov|trans|fwd|inv|bem|bem-sol|src|eve|ica|proj|annot|head|fiducials)"
     r"\.fif|(raw|eeg)-\d+\.fif|_split-0*(?!0*1_)\d+_"

@@ -198,14 +198,14 @@ def _choose(recordings: list[Recording], config: Config) -> list[Recording]:
     by_subject = defaultdict(list)
     for recording in recordings:
         by_subject[recording.subject].append(recording)
-    if "" in by_subject and (config.patients or config.subjects):
+    if "" in by_subject and (config.patients or config.subjects or config.outcomes):
         raise ValueError(
-            "subjects and [patients] are for a BIDS data set. For one patient's files, "
-            "put the patient's keys at the top of the configuration."
+            "subjects, outcomes and [patients] are for a BIDS data set. For one "
+            "patient's files, put the patient's keys at the top of the configuration."
         )
     named = [*(config.subjects or ()), *config.patients, *config.reports.named]
     check_choice("subject", named, by_subject)
-    tasks = [task for own in (config, *config.steps) for task in own.tasks or ()]
+    tasks = [*(config.tasks or ()), *(t for s in config.steps for t in s.tasks or ())]
     check_choice("task", tasks, (r.entity("task") for r in recordings))
     check_choice(
         "session", config.everyone.sessions, (r.entity("ses") for r in recordings)
@@ -214,8 +214,9 @@ def _choose(recordings: list[Recording], config: Config) -> list[Recording]:
         r.subject: by_subject[r.subject] for r in recordings if _is_wanted(r, config)
     }
     for subject in config.patients:
-        if (own := config.of(subject).sessions) != config.everyone.sessions:
-            check_choice("session", own, (r.entity("ses") for r in by_subject[subject]))
+        if (sessions := config.of(subject).sessions) != config.everyone.sessions:
+            known = (recording.entity("ses") for recording in by_subject[subject])
+            check_choice("session", sessions, known)
     if not kept:
         raise ValueError(
             "No recording has those subjects, sessions and tasks together."

@@ -67,7 +67,7 @@ def score(
                 zone: next(iter(own.values()), None) for zone, own in zones.items()
             }
         soz, resected = zones["soz"] or None, zones["resected"] or None
-        shared = {"low": lower, "pairs": options.pairs}
+        shared: dict[str, Any] = {"low": lower, "pairs": options.pairs}
         if soz:
             parts["separability"].append(
                 attempt(problems, step, clinical.separability, values, soz, **shared)

@@ -67,7 +67,7 @@ class Step:
     @property
     def desc(self) -> str:
         """The name as BIDS allows it."""
-        return re.sub("_", "", self.name)
+        return self.name.replace("_", "")
 
 
 def read_steps(config: Mapping[str, Any]) -> tuple[Step, ...]:

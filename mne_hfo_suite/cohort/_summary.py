@@ -23,8 +23,8 @@ class Run:
     results : pandas.DataFrame
         A row for each step that applies to a recording: ``participant_id``,
         ``recording``, its name ``in_report``, ``step``, ``status`` ("done", "skipped",
-        "failed", or "not interictal" for a seizure's own recording) and the result's
-        ``file`` in `out`.
+        "failed", "not interictal" for a seizure's own recording, or "read" for a saved
+        result) and the result's ``file`` in `out`.
     problems : pandas.DataFrame
         ``level`` ("failed", "skipped", "warning" or "note"), ``participant_id``,
         ``recording``, ``step`` and ``message``. Unlike the reports, it names files.
@@ -43,7 +43,8 @@ class Run:
     @property
     def ok(self) -> bool:
         """Whether there are results and nothing failed. Skipped steps do not count."""
-        return bool(self._files) and "failed" not in set(self.problems["level"])
+        some = self.results["status"].isin(["done", "read"]).any()
+        return bool(some) and "failed" not in set(self.problems["level"])
 
     @property
     def metrics(self) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """A first look at a recording: its labels, its seizures and its place in time."""
 
+import re
 from typing import Any
 
 import mne
@@ -57,9 +58,9 @@ def survey(recording: Recording, patient: Patient, onset: Any) -> Product:
         "sides": stated_sides(recording),
         "electrodes": _electrodes(recording),
     }
-    problems += [
-        Problem("warning", t, public(t, recording, inst)) for t in said + doubts
-    ]
+    for text in said + doubts:
+        text = " ".join(text.partition("The search strings were")[0].split())
+        problems.append(Problem("warning", text, public(text, recording, inst)))
     return Product(data=data, problems=problems)
 
 
@@ -82,9 +83,10 @@ def _datatype(inst: Any, recording: Recording) -> str:
     if not eeg or {"seeg", "ecog", "dbs"} & set(inst.get_channel_types()):
         return "ieeg"
     named = np.mean([is_scalp_name(channel["ch_name"]) for channel in eeg]) > 0.7
-    midline = any("z" in channel["ch_name"].lower() for channel in eeg)
+    # Grids too may be called F, C or P, but not these.
+    telling = any(re.search(r"(?i)z\b|fp", channel["ch_name"]) for channel in eeg)
     placed = all(np.nan_to_num(channel["loc"][:3]).any() for channel in eeg)
-    return "eeg" if (named and midline) or placed else "ieeg"
+    return "eeg" if (named and telling) or placed else "ieeg"
 
 
 def _electrodes(recording: Recording) -> str | None:
@@ -95,7 +97,7 @@ def _electrodes(recording: Recording) -> str | None:
 
 def _parameters(result: Any) -> str:
     """Hash the parameters that do not follow from the recording."""
-    own = ("band", "picks", "line_freq", "spikes", "seizures", "events")
-    own += ("onset", "onsets", "baseline")
+    own = ["band", "picks", "line_freq", "spikes", "seizures", "events"]
+    own += ["onset", "onsets", "baseline"]
     parameters = result.provenance.get("parameters", {})
     return digest({key: repr(parameters[key]) for key in parameters if key not in own})

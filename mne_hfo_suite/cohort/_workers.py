@@ -1,5 +1,6 @@
 """Where tasks run: in joblib's processes, on a Dask cluster, or in this process."""
 
+import logging
 import os
 import signal
 import threading
@@ -143,13 +144,21 @@ def _client(scheduler: Any) -> Iterator[Any]:
         raise ValueError(
             f"{scheduler!r} is no address of a scheduler, such as tcp://node1:8786."
         ) from error
-    with client:
-        yield client
+    # When the scheduler is lost, the client logs tracebacks beside our own message.
+    log = logging.getLogger("distributed.client")
+    level = log.level
+    log.setLevel(logging.CRITICAL)
+    try:
+        with client:
+            yield client
+    finally:
+        log.setLevel(level)
 
 
 def _on_cluster(client: Any, tasks: Iterable[Task], store: Store) -> Done:
     """Dask itself gives the task of a worker that died to another."""
     from distributed import KilledWorker
+    from distributed.comm import CommClosedError
 
     waiting, told = iter(tasks), False
     busy: dict[Any, Task] = {}
@@ -178,12 +187,12 @@ def _on_cluster(client: Any, tasks: Iterable[Task], store: Store) -> Done:
                 receipt = future.result()
             except KilledWorker:
                 receipt = _DIED
-            except CancelledError as error:
-                raise ConnectionError(_GONE) from error
             yield task, receipt
+    except (CancelledError, CommClosedError) as error:
+        raise ConnectionError(_GONE) from error
     finally:
-        if busy and client.status == "running":
-            client.cancel(list(busy))
+        for future in busy:
+            future.release()  # so the scheduler forgets what has not begun
 
 
 def _check_alive(client: Any) -> None:

@@ -65,6 +65,7 @@ def test_twelve_patients_go_to_the_cohorts_report(twelve, tmp_path):
     assert (model.n_good, model.n_poor) == (6, 6) and model.p_value < 0.05
     page = done.report.read_text()
     assert "sub-12" in page and "too small to trust" in page
+    assert "warnings for 12 of the 12 patients" in page
     assert str(twelve.root) not in page
 
 
@@ -84,6 +85,7 @@ def test_no_name_is_handed_to_a_report(patient, tmp_path, handed, capsys):
     assert "Doe c.edf is cut short" in capsys.readouterr().err
     (given,) = handed
     shown = str([given["problems"], given["title"], *given["results"], given["labels"]])
+    shown += str(given["labels"].attrs)
     assert "Doe" not in shown and "Jane" not in shown and str(tmp_path) not in shown
     for words in ("cut short", "2 annotations could be", "match no channel"):
         assert words in shown

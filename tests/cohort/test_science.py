@@ -129,7 +129,7 @@ def test_each_step_is_scored_on_its_own_channels_and_the_unfit_are_skipped(patie
         rates = metrics[column].dropna()
         assert len(rates) == areas.loc[column, ["n_inside", "n_outside"]].sum() == count
         assert scores.loc[column, "crep30"] == mhs.clinical.crep(
-            rates, truth["resected"]
+            rates, truth["resected"], ties="share"
         )
     assert "has one class" in messages(done, "note")
 
@@ -160,3 +160,21 @@ def test_each_recording_is_found_once(tmp_path):
         (folder / f"sub-a_{name}").touch()
     found = [recording.path.name[6:] for recording in in_data_set(tmp_path)]
     assert found == [names[0], names[3], names[4]]
+
+
+def test_scalp_maps_are_compared_with_the_resection(data_dir, tmp_path):
+    folder = tmp_path / "sub-01" / "eeg"
+    folder.mkdir(parents=True)
+    focus = np.array([[58, -12, -18]]) / 1e3  # in the right temporal lobe
+    sim = mhs.simulate.scalp(foci=focus, duration=30, n_spikes=12, n_muscle=0)
+    sim.raw.export(folder / "sub-01_task-rest_eeg.edf")
+    times = sim.events.query("kind == 'spike'")["peak_time"]
+    times[:9].to_csv(tmp_path / "marks.csv", header=["onset (s)"], index=False)
+    own = {
+        "spikes": tmp_path / "marks.csv",
+        "resection": data_dir / "scalp" / "right-temporal-resection-rh.label",
+    }
+    config = {"image": {"sloreta": {}}, "reports": QUICK["reports"]}
+    done = run(tmp_path, config, patients={"01": own})
+    assert done.ok and len(mhs.read(done.out / done.results["file"][0]).spikes) == 9
+    assert done.read("concordance").set_index("map")["peak_distance"]["spike"] < 0.025
