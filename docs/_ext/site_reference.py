@@ -162,7 +162,7 @@ def _tidy_signature(
 
 
 def _skip(app: Sphinx, what: str, name: str, member: Any, *_: Any) -> bool | None:
-    """Skip fields, which Attributes describes, and the methods that scikit-learn generates."""
+    """Skip fields, which Attributes describes, and scikit-learn's generated methods."""
     is_field = str(getattr(member, "__doc__", "")).startswith("Alias for field")
     is_field |= inspect.isclass(member) and name.islower()
     return is_field or (name.startswith("set_") and name.endswith("_request")) or None
