@@ -232,12 +232,18 @@ def _from_positions(source: Any) -> SideOf:
 
 def _distances_from_midline(source: Any) -> tuple[dict[str, float], float]:
     """Give metres to the right of the midline by contact, and how exact they are."""
+    sensors = {}  # of MEG, which lie outside the head
     if isinstance(source, mne.Info):
-        # MEG sensors are in the device's frame, whose x = 0 is the helmet's middle.
         meg = (FIFF.FIFFV_MEG_CH, FIFF.FIFFV_REF_MEG_CH)
         electrodes = [ch for ch in source["chs"] if ch["kind"] not in meg]
         frame = frame_of(electrodes)
         places = {channel["ch_name"]: channel["loc"][:3] for channel in electrodes}
+        if frame == "head" and (trans := source["dev_head_t"]) is not None:
+            sensors = {
+                ch["ch_name"]: mne.transforms.apply_trans(trans, ch["loc"][:3])
+                for ch in source["chs"]
+                if ch["kind"] == FIFF.FIFFV_MEG_CH and _is_placed(ch["loc"][:3])
+            }
     else:
         given = source.get_positions()
         landmarks = all(given[name] is not None for name in ("lpa", "nasion", "rpa"))
@@ -245,14 +251,14 @@ def _distances_from_midline(source: Any) -> tuple[dict[str, float], float]:
             given = mne.channels.transform_to_head(source).get_positions()
         frame, places = given["coord_frame"], given["ch_pos"] or {}
     places = {n: p for n, p in places.items() if _is_placed(p)}
-    if not places:
+    if not (places or sensors):
         raise ValueError(f"No channel has a position. Set a montage. Or: {_REMEDY}")
     if frame not in _MARGINS:
         raise ValueError(
             f"In the {frame!r} frame, x = 0 need not be the midline. Give positions in "
             f"'mni_tal', 'head' or 'mri', or with fiducials. Or: {_REMEDY}"
         )
-    if np.median([np.linalg.norm(point) for point in places.values()]) > 0.3:
+    if places and np.median([np.linalg.norm(point) for point in places.values()]) > 0.3:
         raise ValueError("The positions miss the head. Give metres, not millimetres.")
     across = {name: float(point[0]) for name, point in places.items()}
     if far := [n for n, x in across.items() if abs(x) > _HALF_A_HEAD]:
@@ -261,7 +267,7 @@ def _distances_from_midline(source: Any) -> tuple[dict[str, float], float]:
             "midline, so x = 0 is not the midline: these may be voxels, or a scanner's "
             f"coordinates. Transform them. Or: {_REMEDY}"
         )
-    return across, _MARGINS[frame]
+    return across | {n: float(p[0]) for n, p in sensors.items()}, _MARGINS[frame]
 
 
 def _from_names(convention: str, contacts: list[str]) -> SideOf:

@@ -182,3 +182,12 @@ def test_names_that_only_seem_to_give_sides():
         channel_sides("prime", ["A1", "Ap1"])
     with pytest.raises(ValueError, match="do not settle"):
         channel_sides("names", ["A1", "A2", "C1", "C2", "F1", "F2"])
+
+
+def test_meg_sensors_are_moved_to_the_head_frame():
+    info = mne.create_info(["Ma", "Mb"], 100.0, "mag")
+    for channel, x in zip(info["chs"], (0.01, 0.16), strict=True):
+        channel["loc"][:3] = x, 0, 0.1
+    shift = mne.transforms.translation(-0.03, 0, 0)
+    info["dev_head_t"] = mne.Transform("meg", "head", shift)
+    assert channel_sides(info, info.ch_names).tolist() == ["left", "right"]
