@@ -24,7 +24,8 @@ def combine(
     events = events[events["marked"] == 0].drop(columns="marked")
     weak, unjudged = (markers[markers["weak_baseline"] == w] for w in (True, False))
     edges = {part.kind: part.edges for part in split_band(band, params)}
-    kinds, notes = list(edges), []
+    kinds = list(edges)
+    notes: list[str] = []
     warnings = [
         f"zurich has only {low:g}-{high:g} Hz for the kind {kind}, and in under "
         f"{_WIDE_ENOUGH[kind]:g} Hz of band noise often passes for an oscillation. "
