@@ -140,11 +140,11 @@ class Source:
                 self._lay(target, row, (first, last), (rooms[k], rooms[k + 1]))
                 end = max(last - margin + rooms[k + 1], 0)
                 mask[first + margin - rooms[k] : end] = True
-        usable[:, :more] = usable[:, usable.shape[1] - more :] = False
+        usable[:, :more] = usable[:, block.shape[1] - more :] = False
         keep = slice(more - margin, block.shape[1] - more + margin)
         data = np.ascontiguousarray(data[:, keep])
         data.flags.writeable = False
-        dead = ~usable.any(axis=1)
+        dead = np.asarray(~usable.any(axis=1))
         self.dead = dead if self.dead is None else self.dead & dead
         return Window(data=data, usable=usable[:, keep], index=index)
 
