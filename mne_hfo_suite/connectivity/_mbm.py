@@ -63,7 +63,8 @@ def mbm_filter(
     if skipped:
         logger.info(f"Left out: {why_skipped(skipped)}")
     result = _as_raw(data[: len(usable)], raw, list(usable))
-    _copy_annotations(raw, result, list(usable))
+    for annotations in (raw.annotations, reader.origin.annotations):
+        _copy_annotations(annotations, raw, result, list(usable))
     _annotate_gaps(result, list(usable.values()))
     return result
 
@@ -101,14 +102,16 @@ def _as_raw(
 
 
 def _copy_annotations(
-    raw: mne.io.BaseRaw, result: mne.io.BaseRaw, channels: Sequence[Channel]
+    old: mne.Annotations,
+    raw: mne.io.BaseRaw,
+    result: mne.io.BaseRaw,
+    channels: Sequence[Channel],
 ) -> None:
     """Tie each annotation to the channels that are made from those it names."""
     made = defaultdict(list)
     for channel in channels:
         for contact in channel.contacts:
             made[raw.ch_names[contact]].append(channel.name)
-    old = raw.annotations
     ties = [
         tuple(dict.fromkeys(new for name in names for new in made[name]))
         for names in old.ch_names

@@ -12,7 +12,7 @@ import numpy as np
 
 from .._messages import Notes, listing
 from ..recording._clock import Clock
-from ..recording._montage import Channel
+from ..recording._montage import Channel, why_skipped
 from ..recording._reader import Reader
 from ._seizures import Seizure
 from ._settings import Settings
@@ -202,7 +202,11 @@ def _other(
             f"A baseline is sampled at {inst.info['sfreq']:g} Hz and the seizure at "
             f"{sfreq:g} Hz. Resample the faster one."
         )
-    other = Reader(inst)
+    other, theirs = Reader(inst), Notes()
+    other.origin.tell(theirs)
+    notes.extend(f"In a baseline: {note}" for note in theirs)
+    if unfit := {n: why for n, why in other.origin.unfit.items() if n in names}:
+        notes.warn(f"Not read in a baseline. {why_skipped(unfit)}")
     there = {i: index[names[i]] for i in needed}
     stop = other.clock.n_times
     for seizure in seizures:

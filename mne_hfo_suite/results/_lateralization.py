@@ -124,10 +124,11 @@ class Lateralization(Result):
             lead = 2 * (shafts.drop_duplicates()["side"] == "left") - 1
         else:
             return ""
-        left, right = (lead > 0).sum(), (lead < 0).sum()
+        left, right = int((lead > 0).sum()), int((lead < 0).sum())
         units = PLURALS[self.unit]
         if left == right:
-            return f"{units}: {left} left, {right} right" * bool(len(lead))
+            even = f", {len(lead) - left - right} even" * (left + right < len(lead))
+            return f"{units}: {left} left, {right} right{even}" * bool(len(lead))
         side = "left" if left > right else "right"
         return f"{max(left, right)} of {len(lead)} {units} {side}"
 

@@ -8,6 +8,8 @@ from mne_hfo_suite.plugin import IctalMetric, Measure, Traces, hookimpl, param
 
 from ._filters import CITATION, Spectrum, main_filter
 
+__all__ = ["hfo_ictal_metric"]
+
 
 @dataclass(frozen=True)
 class Params:

@@ -9,6 +9,8 @@ from mne_hfo_suite.plugin import IctalMetric, Measure, Traces, hookimpl, param
 
 from ._filters import CITATION, HILBERT_REACH, Filter, Spectrum
 
+__all__ = ["hfo_ictal_metric"]
+
 
 @dataclass(frozen=True)
 class Params:

@@ -242,6 +242,18 @@ def test_read_recording_puts_annotations_and_gaps_on_their_samples(paused):
     assert "late" not in signals(raw)[2] + signals(raw.copy().crop(7))[2]
 
 
+def test_the_mbm_filter_keeps_the_gap(paused):
+    with pytest.warns(RuntimeWarning, match="late, or lost"):
+        marks = mne.io.read_raw(paused).crop(1).hfo.mbm_filter(100).annotations
+    assert marks.onset[marks.description == "EDGE gap"].tolist() == [6]
+
+
+def test_a_slow_channel_in_a_baseline_is_named(mixed, tmp_path):
+    other = write(tmp_path / "a.edf", data=MICROVOLTS[:, ::-1])
+    with pytest.warns(RuntimeWarning, match="Not read in a baseline"):
+        read_recording(other).hfo.ictal("hga", onset=6, baseline=read_recording(mixed))
+
+
 def test_marks_from_after_a_gap_are_exported_with_a_warning(paused, tmp_path):
     events = read_recording(paused).crop(7).hfo.detect("hilbert")
     with pytest.warns(RuntimeWarning, match="gaps, which these times do not count"):

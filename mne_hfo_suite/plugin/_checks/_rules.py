@@ -36,8 +36,8 @@ RULES = {
     ),
     "times": (
         "Times are in seconds, from the origin that the contract gives.",
-        "Divide samples by the sfreq that you are given. In recruit, take times from "
-        "course.times, whose first window to search is course.first.",
+        "Divide samples by the sfreq that you are given. (An ictal metric's recruit "
+        "takes times from course.times, and searches from course.first.)",
     ),
     "units": (
         "Amplitudes are in volts, and frequencies in hertz.",

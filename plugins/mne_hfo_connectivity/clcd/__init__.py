@@ -14,6 +14,8 @@ from ._moments import Moments
 from ._params import Params
 from ._scores import Scores, fewest_channels, score
 
+__all__ = ["hfo_connectivity"]
+
 _SETTLE = 0.02  # seconds for the filter that precedes decimation
 
 

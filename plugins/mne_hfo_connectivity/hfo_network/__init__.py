@@ -12,6 +12,8 @@ from ._envelopes import margin
 from ._pairs import Pairs
 from ._params import Params
 
+__all__ = ["hfo_connectivity"]
+
 _COUNTS = ("clips", "zero_lag", "leads", "follows", "significant")
 
 
