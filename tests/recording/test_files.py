@@ -249,7 +249,7 @@ def test_the_mbm_filter_keeps_the_gap(paused):
 
 
 def test_a_slow_channel_in_a_baseline_is_named(mixed, tmp_path):
-    other = write(tmp_path / "a.edf", data=MICROVOLTS[:, ::-1])
+    other = write(tmp_path / "a.edf", data={k: v[::-1] for k, v in MICROVOLTS.items()})
     with pytest.warns(RuntimeWarning, match="Not read in a baseline"):
         read_recording(other).hfo.ictal("hga", onset=6, baseline=read_recording(mixed))
 
