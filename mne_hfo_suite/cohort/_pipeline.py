@@ -283,7 +283,7 @@ class Pipeline:
         return word([p for p in own if notes or p.level != "note"], names)
 
     def _cautions(self) -> list[Problem]:
-        """Tell the cohort's reader of what the methods said in the patients' reports."""
+        """Tell the cohort's reader that the methods gave warnings."""
         whose = defaultdict(set)
         for (recording, step), receipt in self._receipts.items():
             if any(problem.level == "warning" for problem in receipt.problems):
