@@ -150,6 +150,8 @@ def _read(values: Any, low: Any, metrics: Any) -> tuple[pd.DataFrame, tuple[str,
             raise ValueError(f"There is no metric {name!r}. {suggest(name, table)}")
     if metrics:
         table = table[list(dict.fromkeys(metrics))]
+    elif len(table.columns) > 1:  # the time analysed marks no zone
+        table = table.drop(columns="minutes", errors="ignore")
     if isinstance(low, bool):
         low = tuple(table) if low else ()
     return table, tuple(m for m in table if m in (own_low if low is None else low))

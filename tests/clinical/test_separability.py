@@ -29,6 +29,33 @@ def test_one_patient_agrees_with_scipy_and_scikit_learn():
     assert row["difference"] == pytest.approx(a.mean() - b.mean())
 
 
+def test_one_event_in_the_zone_is_no_more_than_chance_allows():
+    rates = pd.Series(0.0, [f"A{i}" for i in range(1, 89)], name="rate")
+    rates["A2"] = 1.0
+    row = separability(rates, "A1-3", one_sided=True).summary.loc["rate"]
+    assert row["p_value"] == pytest.approx(3 / 88)
+
+
+@pytest.mark.parametrize("one_sided", [False, True])
+@pytest.mark.parametrize("size", [4, 9])
+def test_many_ties_agree_with_enumeration(size, one_sided):
+    counts = pd.Series([3, 0, 1, 5, 0, 1, 0, -1, 0, 0, 2, 0, 0], NAMES[:13], name="n")
+    ranks = stats.rankdata(counts)
+    expected = stats.permutation_test(
+        (ranks[:size], ranks[size:]),
+        lambda inside, outside, axis: inside.sum(axis=axis),
+        alternative="greater" if one_sided else "two-sided",
+    )
+    found = separability(counts, NAMES[:size], one_sided=one_sided)
+    assert found.summary.loc["n", "p_value"] == pytest.approx(expected.pvalue)
+
+
+def test_the_time_analysed_is_no_metric_unless_named():
+    table = pd.DataFrame({"m": metric(1000), "minutes": metric(1001) + 10})
+    assert list(separability(table, "A1-6").summary.index) == ["m"]
+    assert len(separability(table, "A1-6", metrics=["m", "minutes"]).summary) == 2
+
+
 def test_the_direction_is_fixed_and_never_folded():
     values = metric(1000)
     high = separability(values, "A1-6").summary.loc["m"]
