@@ -36,7 +36,8 @@ def progress_bar(total: int, description: str) -> tqdm:
         desc=description,
         delay=2,
         leave=False,
-        disable=not logger.isEnabledFor(logging.INFO),
+        # None leaves it out of log files too, but not out of notebooks.
+        disable=None if logger.isEnabledFor(logging.INFO) else True,
     )
 
 

@@ -15,7 +15,7 @@ def add_recording(parser: Parser, out: str) -> None:
     """Add the recording, the options for opening it, and where the result goes."""
     parser.usage = "%(prog)s RECORDING [options]"
     parser.add_argument("recording", type=Path, help="any file that MNE reads")
-    parser.add_argument("--out", "-o", type=Path, metavar="FILE", help=out)
+    parser.add_argument("--out", "-o", metavar="FILE", help=out)
     parser.add_argument(
         "--plot", type=Path, metavar="FILE", help="also write a picture, such as a .png"
     )

@@ -16,10 +16,18 @@ from .._messages import logger
 _PACKAGE = str(Path(__file__).parents[1])
 _KEYWORD = re.compile(
     r"""(?<![\w-])(?P<name>[a-z_]+)=
-    (?:(?P<flag>True\b)|\((?P<items>[-\d., ]+)\)
+    (?:(?P<flag>(?:True|False|None)\b)|\((?P<items>[-\d., ]+)\)
     |(?P<value>"\w+"|'\w+'|[\d.]*\d)|(?![\w{\[]))
     """,
     re.VERBOSE,
+)
+_ABSENT_IS_NONE = (
+    "--reference",
+    "--picks",
+    "--band",
+    "--spikes",
+    "--events",
+    "--trans",
 )
 
 
@@ -40,6 +48,11 @@ def as_options(message: str, options: Collection[str]) -> str:
         option = "--" + match["name"].replace("_", "-")
         if option not in options:
             return match[0]
+        if match["flag"] == "False":
+            negated = f"--no-{option[2:]}"
+            return negated if negated in options else f"no {option}"
+        if match["flag"] == "None":
+            return f"no {option}" if option in _ABSENT_IS_NONE else f"{option} none"
         value = (match["items"] or "").replace(",", " ") or (match["value"] or "")
         return " ".join([option, *value.strip("'\"").split()])
 
@@ -47,20 +60,26 @@ def as_options(message: str, options: Collection[str]) -> str:
 
 
 @contextmanager
-def console(*, quiet: bool, verbose: bool) -> Iterator[None]:
-    """Show each warning once as one line, and of MNE's log only our own part."""
-    shown = set()
+def console(options: Collection[str], *, quiet: bool, verbose: bool) -> Iterator[None]:
+    """Show each warning and note once as one line, and of MNE's log only our part.
+
+    Their advice is respelt for ``options``, as it is when they are shown.
+    """
+    warned: set[str] = set()
+    shown: set[str] = set()
 
     def show(message: Any, category: type, *args: Any, **kwargs: Any) -> None:
         if verbose or not issubclass(category, FutureWarning | DeprecationWarning):
-            if str(message) not in shown:
-                complain(str(message), "warning")
-            shown.add(str(message))
+            if str(message) not in warned:
+                complain(as_options(str(message), options), "warning")
+            warned.add(str(message))
 
     def divert(record: logging.LogRecord) -> bool:
-        ours = record.pathname.startswith(_PACKAGE)
-        if (verbose or ours) and record.levelno != logging.WARNING:
-            print(_harmless(record.getMessage()), file=sys.stderr)
+        text = record.getMessage()
+        new = record.pathname.startswith(_PACKAGE) and text not in shown
+        if (verbose or new) and record.levelno != logging.WARNING:
+            print(_harmless(as_options(text, options)), file=sys.stderr)
+            shown.add(text)
         return False
 
     logger.addFilter(divert)

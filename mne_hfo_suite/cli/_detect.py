@@ -3,12 +3,11 @@
 import argparse
 from pathlib import Path
 
-from ..io._atomic import with_ending
 from ..plugin import Detector
 from . import _channels
 from ._console import say
 from ._options import add_mark_options, read_spikes, table_options
-from ._output import Output, summarise
+from ._output import Output, file_of, summarise
 from ._parameters import add_method, parameters
 from ._parser import Parser
 
@@ -35,7 +34,7 @@ def add_arguments(parser: Parser) -> None:
 def main(args: argparse.Namespace) -> int:
     """Detect, summarise and save."""
     output = Output(args, (".tsv", ".h5"), "rates")
-    output.check(args.export and with_ending(args.export, ".edf", ".mrk"))
+    output.check(args.export and file_of("--export", args.export, ".edf", ".mrk"))
     inst = _channels.open_file(args)
     labels = _channels.apply_labels(args, inst)
     events = inst.hfo.detect(

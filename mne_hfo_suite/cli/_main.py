@@ -38,13 +38,15 @@ def main(argv: Sequence[str] | None = None) -> int:
         0 on success, 1 after an error, 2 for wrong arguments, 130 if interrupted.
     """
     words = list(sys.argv[1:] if argv is None else argv)
-    parser, verbose = None, "--verbose" in words
+    verbose = "--verbose" in words
+    options: list[str] = []
     try:
-        with console(quiet="--quiet" in words, verbose=verbose):
+        with console(options, quiet="--quiet" in words, verbose=verbose):
             name = _choose(words)
             command = import_module(f"._{name.replace('-', '_')}", __package__)
             parser = _parser_of(name, words[1:])
             command.add_arguments(parser)
+            options += parser.options()
             return command.main(parser.parse_args(words[1:]))
     except SystemExit as stop:
         return stop.code if isinstance(stop.code, int) else 1
@@ -56,7 +58,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except Exception as error:
         if verbose:
             traceback.print_exc()
-        complain(as_options(_describe(error), parser.options() if parser else ()))
+        complain(as_options(_describe(error), options))
         return 1
 
 

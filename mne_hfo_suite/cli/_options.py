@@ -75,6 +75,8 @@ def read_labels(
     from ..recording._matching import match_channels, parse_names
 
     typed = {key: text for key in ("soz", "resected") if (text := getattr(args, key))}
+    if args.patient and not args.labels:
+        raise ValueError("--patient goes with --labels. Give that too.")
     if not args.labels and not typed:
         return None
     index = pd.Index([] if channels is None else channels, name="channel")

@@ -1,6 +1,7 @@
 """Where a command's files go. Their places are checked before the work, not after."""
 
 import argparse
+import os
 import re
 from pathlib import Path
 from typing import Any
@@ -24,10 +25,12 @@ class Output:
     ) -> None:
         stem = re.sub(r"(?:\.\w+)(?:\.gz)?$", "", args.recording.name)
         usual = f"{stem}_{args.method}{endings[0]}"
-        out = args.out or Path()
-        self.result = with_ending(out / usual if out.is_dir() else out, *endings)
+        out = Path(args.out or "").expanduser()
+        if (args.out or "").endswith(("/", os.sep)):
+            out.mkdir(parents=True, exist_ok=True)
+        self.result = file_of("--out", out / usual if out.is_dir() else out, *endings)
         self.table = table and self.result.with_name(f"{self.result.stem}_{table}.tsv")
-        self.picture = args.plot and with_ending(args.plot, *pictures)
+        self.picture = args.plot and file_of("--plot", args.plot, *pictures)
         self.overwrite = args.overwrite
         sidecar = self.result.suffix == ".tsv" and self.result.with_suffix(".json")
         self.check(self.result, sidecar, self.table, self.picture)
@@ -58,6 +61,17 @@ class Output:
         with drafting([self.picture], overwrite=self.overwrite) as scratch:
             figure.savefig(scratch / self.picture.name, dpi=130)
         say(f"wrote {self.picture}")
+
+
+def file_of(option: str, path: Path, *endings: str) -> Path:
+    """Give an option's path, whose name must have one of the endings."""
+    try:
+        return with_ending(path, *endings)
+    except ValueError as error:
+        message = str(error).replace("path", option, 1)
+        if option == "--out" and not path.suffix:
+            message += f" For a new folder, write {path}{os.sep}"
+        raise ValueError(message) from None
 
 
 def summarise(result: Any) -> None:

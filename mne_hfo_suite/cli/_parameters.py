@@ -2,6 +2,7 @@
 
 import argparse
 import dataclasses
+from contextlib import suppress
 from types import NoneType, UnionType
 from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 
@@ -27,6 +28,10 @@ def add_method(
         f"(default: {default}). --method NAME --help lists its parameters",
     )
     add_parameters(parser, contract, parser.peek("--method", default), "--method")
+    for name in get_registry().names(contract):
+        with suppress(ValueError):  # a name that two packages give
+            for field in dataclasses.fields(get_registry().get(contract, name).params):
+                parser.elsewhere.setdefault(_flag(field.name), []).append(name)
 
 
 def add_parameters(
@@ -48,7 +53,7 @@ def add_parameters(
     )
     hints = get_type_hints(method.params)
     for field in dataclasses.fields(method.params):
-        flag = "--" + field.name.replace("_", "-")
+        flag = _flag(field.name)
         if prefixed or {flag, f"--no-{flag[2:]}"} & {*parser.options()}:
             flag = option + flag[1:]
         usual = _spell(getattr(method.params(), field.name))
@@ -96,6 +101,10 @@ def parameters(args: argparse.Namespace, option: str = "--method") -> dict[str, 
 def given(args: argparse.Namespace, *names: str) -> dict[str, Any]:
     """Give those of the options from `add_typed` that the user set."""
     return {name: getattr(args, name) for name in names if hasattr(args, name)}
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
 
 
 def _literal(text: str, sign: str) -> str:

@@ -2,11 +2,12 @@
 
 import argparse
 import difflib
+import os
 import re
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from .._messages import suggest
+from .._messages import listing, suggest
 from ._console import complain
 
 
@@ -17,10 +18,13 @@ class Parser(argparse.ArgumentParser):
     ----------
     words : list of str
         The arguments that are about to be parsed.
+    elsewhere : dict
+        For each parameter's option, the methods that have it.
     """
 
     def __init__(self, **options: Any) -> None:
         self.words: Sequence[str] = ()
+        self.elsewhere: dict[str, list[str]] = {}
         super().__init__(allow_abbrev=False, **options)
         # Otherwise argparse takes -1e-6 or -60:30 for an option.
         self._negative_number_matcher = re.compile(r"-\.?\d")
@@ -41,11 +45,15 @@ class Parser(argparse.ArgumentParser):
         if extra and extra[0].startswith("--"):
             name = extra[0].partition("=")[0]
             near = difflib.get_close_matches(name, self.options(), n=1, cutoff=0.7)
-            self.error(
-                f"there is no option {name}" + "".join(f". Try {n}" for n in near)
-            )
+            hints = [f". Try {option}" for option in near]
+            if owners := self.elsewhere.get(name):
+                hints = [f" for this method. It goes with --method {listing(owners)}"]
+            self.error(f"there is no option {name}" + "".join(hints))
         if extra:
-            self.error(f"{extra[0]!r} is one argument too many")
+            hint = "Put quotes round a value with spaces"
+            if "recording" in parsed and os.path.isfile(extra[0]):
+                hint = "This takes one recording, and hfo-suite report takes several"
+            self.error(f"{extra[0]!r} is one argument too many. {hint}")
         return parsed
 
     def error(self, message: str) -> NoReturn:

@@ -17,6 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--out",
+        "-o",
         type=Path,
         default=Path("report.html"),
         metavar="FILE",

@@ -24,6 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("root", type=Path, metavar="BIDS_ROOT", help="the data set")
     parser.add_argument(
         "--out",
+        "-o",
         type=Path,
         metavar="FOLDER",
         help="for the derivatives (default: BIDS_ROOT/derivatives/hfo-suite)",
@@ -60,7 +61,7 @@ def add_settings(parser: argparse.ArgumentParser) -> None:
         "--seizure-margin",
         type=float,
         metavar="SECONDS",
-        help="round a seizure that are not interictal (default: 1800)",
+        help="seconds round a seizure that are not interictal (default: 1800)",
     )
     add_common_options(parser)
     add_label_options(parser)

@@ -93,11 +93,12 @@ def make_montage(
 
 
 def why_skipped(skipped: dict[str, str]) -> str:
-    """Put skipped channels into sentences, one for each reason."""
+    """Put skipped channels into sentences, one for each reason, the commonest first."""
     by_reason = defaultdict(list)
     for name, reason in skipped.items():
         by_reason[reason].append(name)
-    return " ".join(f"{listing(names)}: {why}." for why, names in by_reason.items())
+    commonest = sorted(by_reason.items(), key=lambda item: -len(item[1]))
+    return " ".join(f"{listing(names)}: {why}." for why, names in commonest)
 
 
 def _refuse_bipolar(names: list[str], reference: str) -> None:

@@ -14,6 +14,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import mne_hfo_suite as mhs
+from mne_hfo_suite._messages import progress_bar
 from mne_hfo_suite.cli import main
 from mne_hfo_suite.cli._console import as_options
 from mne_hfo_suite.plugin import Detector, get_registry, hookimpl, param
@@ -204,7 +205,13 @@ def test_an_outside_plugins_parameters(cli, implant, registry):
         ("detect {} --band 80 5000", 1, "or --band 80 990"),
         ("detect {} --picks ZZ1-3", 1, "ZZ1, ZZ2, ZZ3, which the recording lacks"),
         ("detect {} --soz ZZ1", 1, "--soz names ZZ1, but the channels are"),
-        ("detect {} -o a.xlsx", 1, "must end in .tsv or .h5"),
+        ("detect {} -o a.xlsx", 1, "--out must end in .tsv or .h5"),
+        ("detect {} -o results", 1, "For a new folder, write results/"),
+        ("detect {} --plot a.txt", 1, "--plot must end in .png"),
+        ("detect {} --rms-window 3", 2, "It goes with --method"),
+        ("detect {0} {0}", 2, "hfo-suite report takes several"),
+        ("detect {} --soz LA1, LA2", 2, "Put quotes round"),
+        ("detect {} --patient P1", 1, "--patient goes with --labels"),
         ("detect {0} -o {0}/a.tsv", 1, "is a file"),
         ("ictal {}", 1, "onset"),
         ("ictal {} --onset 500", 1, "500"),
@@ -223,6 +230,29 @@ def test_advice_is_respelt_only_for_options_that_exist():
         as_options('Pass overwrite=True, unit= or reference="shaft", k=2.', options)
         == "Pass --overwrite, --unit or --reference shaft, k=2."
     )
+
+
+def test_advice_to_switch_off_is_respelt():
+    options = ["--ssd", "--no-ssd", "--gate", "--reference", "--partial"]
+    assert (
+        as_options("ssd=False, gate=None, reference=None or partial=False", options)
+        == "--no-ssd, --gate none, no --reference or no --partial"
+    )
+
+
+def test_notes_come_once_in_the_terms_of_the_command(cli, implant, tmp_path):
+    options = ["--method", "hfo_network", "--picks", "LA1-4", "--min-events", 1]
+    err = cli("connectivity", implant, *options, "-o", "new/folder/").err
+    assert "--gate none" in err and "gate=" not in err
+    assert len(set(err.splitlines())) == len(err.splitlines())
+    assert (tmp_path / "new/folder/implant_raw_hfo_network.h5").is_file()
+
+
+@pytest.mark.parametrize("terminal", [False, True])
+def test_bars_show_on_a_terminal_and_not_in_a_log(monkeypatch, capsys, terminal):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
+    with mne.use_log_level("info"), progress_bar(2, "work") as bar:
+        assert bar.disable is not terminal
 
 
 def test_names_cannot_steer_the_terminal(cli, implant):
