@@ -228,7 +228,7 @@ def _carry(
 def _report(labels: pd.DataFrame, info: Any, notes: Notes) -> None:
     if silent := [label for label in LABELS if labels[label].dtype != bool]:
         say = notes.warn if len(silent) == len(LABELS) else notes.info
-        say(f"The table does not say which channels are {' or '.join(silent)}.")
+        say(f"The table says nothing of which channels are {' or '.join(silent)}.")
     flags = labels.fillna(False).astype(bool)
     bad = flags["bad"] | labels.index.isin(
         info["bads"] if isinstance(info, mne.Info) else []

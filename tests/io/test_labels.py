@@ -24,7 +24,7 @@ def test_every_real_table_of_channels(data_dir):
     root = data_dir / "bids-sidecars"
     paths = [*root.rglob("*channels.tsv"), *root.rglob("*electrodes.tsv")]
     assert len(paths) == 102
-    warnings.filterwarnings("ignore", ".*(marked bad|does not say which)")
+    warnings.filterwarnings("ignore", ".*(marked bad|says nothing)")
     for path in paths:
         labels, table = mhs.read_channel_labels(path), plain(path)
         assert labels.index.tolist() == table["name"].tolist()
