@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.special import expit
 
 from .._messages import Notes, listing
-from ..dsp import competition_rank
+from ..dsp._ranks import competition_rank
 from ..recording._matching import Pairs
 from ..results._clinical import own_provenance
 from ..results._outcome import OutcomeValidation

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .._messages import Notes, listing
-from ..dsp import normalised_rank
+from ..dsp import normalized_rank
 from ..recording._matching import (
     Pairs,
     channel_key,
@@ -282,7 +282,7 @@ def _scores(patient: Patient, ties: str) -> pd.DataFrame:
 
 
 def _soz_scores(patient: Patient, metric: str) -> dict[str, float]:
-    ranks = normalised_rank(patient.oriented(metric))[patient.zones["soz"]]
+    ranks = normalized_rank(patient.oriented(metric))[patient.zones["soz"]]
     best = np.sort(ranks[~np.isnan(ranks)])[::-1]
     return {
         name: best[: top_count(len(best), percent)].mean() if len(best) else np.nan

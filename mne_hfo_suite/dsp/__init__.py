@@ -20,7 +20,7 @@ from ._mains import remove_mains
 from ._mbm import MBM, Gabor
 from ._memory import empty
 from ._percentile import percentile
-from ._ranks import competition_rank, normalised_rank
+from ._ranks import normalized_rank
 from ._resample import downsample
 from ._runs import Runs, count_peaks, find_maxima, find_runs, measure_runs, strongest
 from ._stockwell import stockwell_power
@@ -32,7 +32,6 @@ __all__ = [
     "Runs",
     "band_envelope",
     "bandpass",
-    "competition_rank",
     "convolve",
     "count_half_waves",
     "count_peaks",
@@ -46,7 +45,7 @@ __all__ = [
     "measure_runs",
     "moving_mean",
     "moving_rms",
-    "normalised_rank",
+    "normalized_rank",
     "odd_length",
     "percentile",
     "remove_mains",

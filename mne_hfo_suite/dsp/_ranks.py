@@ -26,8 +26,8 @@ def competition_rank(values: ArrayLike) -> np.ndarray:
     return np.where(missing, np.nan, 1.0 + larger)
 
 
-def normalised_rank(values: ArrayLike) -> np.ndarray:
-    """Scale `competition_rank` so that the largest value has 1 and the smallest 0.
+def normalized_rank(values: ArrayLike) -> np.ndarray:
+    """Rank values so that the largest has 1 and the smallest 0.
 
     Parameters
     ----------
@@ -37,8 +37,8 @@ def normalised_rank(values: ArrayLike) -> np.ndarray:
     Returns
     -------
     ranks : ndarray of float, shape (n,)
-        ``1 - (rank - 1) / (worst rank - 1)``. NaN stays NaN, and all are NaN if no two
-        values differ.
+        ``1 - (rank - 1) / (worst rank - 1)``, where a rank is 1 plus the number of
+        larger values. NaN stays NaN, and all are NaN if no two values differ.
     """
     ahead = competition_rank(values) - 1
     worst = np.nanmax(ahead, initial=0)

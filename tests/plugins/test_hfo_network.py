@@ -14,6 +14,7 @@ from mne_hfo_connectivity.hfo_network import _correlation as correlation
 from mne_hfo_connectivity.hfo_network import _graphs as graphs
 from mne_hfo_connectivity.hfo_network._density import LagTest
 from mne_hfo_suite import dsp
+from mne_hfo_suite.dsp._ranks import competition_rank
 from tests import plain_network as plain
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*to trust")
@@ -44,13 +45,13 @@ def spread():
 
 def test_ranks_with_ties_and_missing_values():
     values = [1, 5, NAN, 5, 10]
-    assert_array_equal(dsp.competition_rank(values), [4, 2, NAN, 2, 1])
-    assert_allclose(dsp.normalised_rank(values), [0, 2 / 3, NAN, 2 / 3, 1])
-    assert_array_equal(dsp.normalised_rank([0, 0, 0, 1, 2]), [0, 0, 0, 0.5, 1])
+    assert_array_equal(competition_rank(values), [4, 2, NAN, 2, 1])
+    assert_allclose(dsp.normalized_rank(values), [0, 2 / 3, NAN, 2 / 3, 1])
+    assert_array_equal(dsp.normalized_rank([0, 0, 0, 1, 2]), [0, 0, 0, 0.5, 1])
     for undefined in ([3, 3, NAN], [NAN], [7], []):
-        assert np.isnan(dsp.normalised_rank(undefined)).all()
+        assert np.isnan(dsp.normalized_rank(undefined)).all()
     with pytest.raises(ValueError, match="one dimension"):
-        dsp.competition_rank([[1, 2]])
+        competition_rank([[1, 2]])
 
 
 def test_peaks_lags_and_surrogates_are_the_plain_ones_at_any_lag():
@@ -114,7 +115,7 @@ def test_centralities_of_small_graphs_have_their_closed_forms():
     chain = 0.6 * np.array([1, np.sqrt(2), 1]) / (2 + np.sqrt(2))
     values = graphs.eigenvector(graphs.undirected(edges))
     assert_allclose(values, [*chain, 0.2, 0.2, NAN])
-    assert_array_equal(dsp.competition_rank(values), [4, 1, 4, 2, 2, NAN])
+    assert_array_equal(competition_rank(values), [4, 1, 4, 2, 2, NAN])
 
 
 def test_pairs_are_those_of_the_whole_recording_filtered_plainly(spread):

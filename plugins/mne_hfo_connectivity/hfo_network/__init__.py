@@ -49,7 +49,7 @@ def connect(channels: Channels, params: Params) -> Coupling:
         "ulan_eig": graphs.eigenvector(matrices["ulan"]),
         "hfo_rate": counts / np.where(minutes > 0, minutes, np.nan),
     }
-    ranks = {f"{name}_rank": dsp.normalised_rank(v) for name, v in metrics.items()}
+    ranks = {f"{name}_rank": dsp.normalized_rank(v) for name, v in metrics.items()}
     clips = np.nan_to_num(found["clips"]).max(axis=1).astype(int)
     seeds = pd.DataFrame({"events": counts, "minutes": minutes, "clips": clips}, names)
     notes, warnings = about_graphs(whole, matrices, signs, params)
