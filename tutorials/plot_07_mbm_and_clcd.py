@@ -68,7 +68,7 @@ net.plot(soz=soz)
 # **lower** in the SOZ on average, and so it is here.
 
 # sphinx_gallery_thumbnail_number = 3
-mhs.viz.plot_metric(net.metrics["clcd"], soz=soz, reverse=True)
+mhs.viz.plot_metric(net.metrics["clcd"], soz=soz, low=True)
 
 # %%
 # How well does it separate?

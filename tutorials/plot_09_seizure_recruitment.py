@@ -60,7 +60,7 @@ print(plhg.metrics.join(truth).nsmallest(12, "rank").round(1))
 # The same on the shafts. Contacts that are never recruited are struck through.
 
 times = plhg.metrics["recruitment_time"]
-mhs.viz.plot_metric(times, soz=sim.soz, reverse=True, label="recruitment time (s)")
+mhs.viz.plot_metric(times, soz=sim.soz, low=True, label="recruitment time (s)")
 
 # %%
 # Several seizures

@@ -27,7 +27,7 @@ def plot_contacts(
     space: str | None = None,
     label: str | None = None,
     limits: tuple[float, float] | None = None,
-    reverse: bool = False,
+    low: bool = False,
     title: str | None = None,
     show: bool = True,
 ) -> pv.Plotter:
@@ -59,7 +59,7 @@ def plot_contacts(
         What the values are, with their unit. None takes the Series' name.
     limits : tuple of float | None
         The ends of the colour bar. None takes the least and the greatest value.
-    reverse : bool
+    low : bool
         Make the low values large and dark, as suits a recruitment time.
     title : str | None
         Written at the top.
@@ -87,6 +87,6 @@ def plot_contacts(
         space=space,
         label=label,
         limits=limits,
-        reverse=reverse,
+        low=low,
     )
     return plot_scene(scene, title or "Implanted contacts", show=show)

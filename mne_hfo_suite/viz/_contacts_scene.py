@@ -52,7 +52,7 @@ def contacts_scene(
     space: str | None = None,
     label: str | None = None,
     limits: tuple[float, float] | None = None,
-    reverse: bool = False,
+    low: bool = False,
 ) -> Scene:
     """Lay out what `plot_contacts` describes."""
     metric = _checked(values)
@@ -60,12 +60,12 @@ def contacts_scene(
     implant = Implant(positions, brain, trans)
     ends = _find(implant, _contacts(list(metric.index)), "the values")
     metric = metric[list(ends)]
-    low, high = _limits(metric, limits)
+    least, most = _limits(metric, limits)
     label = label or ("value" if metric.name is None else str(metric.name))
-    scale = Scale(_WARM.reversed() if reverse else _WARM, (low, high), label)
+    scale = Scale(_WARM.reversed() if low else _WARM, (least, most), label)
 
     centres = np.array([implant.place(contacts) for contacts in ends.values()])
-    strength = np.interp(metric, (low, high), (1, 0) if reverse else (0, 1))
+    strength = np.interp(metric, (least, most), (1, 0) if low else (0, 1))
     # Contacts of a dense grid stay small, so that they do not run into each other.
     room = np.median(KDTree(centres).query(centres, [2])[0]).clip(0.004, 0.006)
     radii = room * (0.25 + 0.3 * strength)
@@ -95,7 +95,7 @@ def contacts_scene(
     # From the side, depth electrodes would be seen end on.
     facing = side_view(offset, bool(offset[0] > 0))
     facing[1] += np.copysign(0.45, facing[1])
-    ranked = metric.sort_values(ascending=reverse, kind="stable")[:3]
+    ranked = metric.sort_values(ascending=low, kind="stable")[:3]
     top = ", ".join(f"{name} ({value:.3g})" for name, value in ranked.items())
     anatomy = "the template's" if brain.is_template else "the patient's"
     return Scene(
@@ -105,7 +105,7 @@ def contacts_scene(
         facing=facing / np.linalg.norm(facing),
         scale=scale,
         caption=[
-            f"{'lowest' if reverse else 'highest'}: {top}",
+            f"{'lowest' if low else 'highest'}: {top}",
             f"{len(metric)} channels, inside {anatomy} cortex",
         ],
         legend=legend,

@@ -27,24 +27,24 @@ _LARGEST = 0.38  # a disc's radius
 
 
 def colour_scale(
-    values: np.ndarray, limits: tuple[float, float] | None, reverse: bool = False
+    values: np.ndarray, limits: tuple[float, float] | None, low: bool = False
 ) -> ScalarMappable:
     """Colour from light to dark, or either way from 0 if both signs matter."""
     finite = values[np.isfinite(values)]
     if limits is not None:
         if not (np.shape(limits) == (2,) and -np.inf < limits[0] < limits[1] < np.inf):
             raise ValueError(f"limits must be a low and a high number, got {limits!r}.")
-        low, high = limits
+        least, most = limits
     else:
-        low, high = (finite.min(), finite.max()) if len(finite) else (0, 1)
-        if low == high:
-            low, high = sorted((0, high or 1))
-    signed = min(-low, high) > 0.25 * max(-low, high) and not reverse
+        least, most = (finite.min(), finite.max()) if len(finite) else (0, 1)
+        if least == most:
+            least, most = sorted((0, most or 1))
+    signed = min(-least, most) > 0.25 * max(-least, most) and not low
     if signed and limits is None:
-        low, high = -max(-low, high), max(-low, high)
-    name = "PuOr_r" if low == -high and not reverse else "YlOrBr" + "_r" * reverse
+        least, most = -max(-least, most), max(-least, most)
+    name = "PuOr_r" if least == -most and not low else "YlOrBr" + "_r" * low
     return ScalarMappable(
-        Normalize(low, high), colormaps[name].with_extremes(bad=GAP_COLOUR)
+        Normalize(least, most), colormaps[name].with_extremes(bad=GAP_COLOUR)
     )
 
 

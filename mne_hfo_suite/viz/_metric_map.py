@@ -26,7 +26,7 @@ def plot_metric(
     view: str | None = None,
     label: str | None = None,
     limits: tuple[float, float] | None = None,
-    reverse: bool = False,
+    low: bool = False,
     title: str | None = None,
     axes: Axes | None = None,
 ) -> Figure:
@@ -53,7 +53,7 @@ def plot_metric(
     limits : tuple of float | None
         The ends of the colour bar. None takes the least and the greatest value, or
         centres on 0 if the values go well to both sides of it.
-    reverse : bool
+    low : bool
         Make the low values dark, as suits a recruitment time.
     title : str | None
         Written at the top.
@@ -66,7 +66,7 @@ def plot_metric(
     """
     values = _checked(values)
     channels = list(values.index)
-    scale = colour_scale(values.to_numpy(), limits, reverse)
+    scale = colour_scale(values.to_numpy(), limits, low)
     discs = Discs(lay_out(channels, positions, view, grids), axes)
     discs.draw(values, scale)
     discs.mark(channels, soz, resected)

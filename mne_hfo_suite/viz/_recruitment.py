@@ -29,7 +29,7 @@ _PANELS = {"left": "Left", "right": "Right", "": "Neither side"}
 
 
 def plot_recruitment(
-    sz: Recruitment,
+    recruitment: Recruitment,
     *,
     sides: Any = None,
     soz: Any = None,
@@ -42,7 +42,7 @@ def plot_recruitment(
 
     Parameters
     ----------
-    sz : Recruitment
+    recruitment : Recruitment
         The result of ``raw.hfo.ictal()``.
     sides : dict | mne.io.Raw | str | None
         The hemispheres, as `mne_hfo_suite.clinical.channel_sides` takes them: by
@@ -51,11 +51,11 @@ def plot_recruitment(
     soz : str | list of str | Series of bool | DataFrame | None
         The seizure-onset zone, as for `plot_rates`. Its names are coloured.
     threshold : float | None
-        One of ``sz.thresholds``; None is the middle one.
+        One of ``recruitment.thresholds``; None is the middle one.
     seizure : int | list of int | None
         The seizures to draw, one in each column; None draws all.
     order : "contact" | "time"
-        The rows go along each shaft, or by ``sz.metrics["rank"]``.
+        The rows go along each shaft, or by ``recruitment.metrics["rank"]``.
     title : str | None
         None names the method.
 
@@ -63,13 +63,16 @@ def plot_recruitment(
     -------
     figure : matplotlib.figure.Figure
     """
-    level, seizures = _threshold(sz, threshold), _seizures(sz, seizure)
-    groups, in_soz = _groups(sz, sides, order), soz_channels(sz, soz)
-    scores = sz.scores_by_seizure[seizures]
+    level, seizures = (
+        _threshold(recruitment, threshold),
+        _seizures(recruitment, seizure),
+    )
+    groups, in_soz = _groups(recruitment, sides, order), soz_channels(recruitment, soz)
+    scores = recruitment.scores_by_seizure[seizures]
     # A few huge scores must not wash out those round the threshold.
     floor = min(0.0, float(np.nanmedian(scores)), level)
     top = min(float(np.nanpercentile(scores, 99.5)), floor + 4 * (level - floor))
-    if sz.unit != "unscaled":
+    if recruitment.unit != "unscaled":
         top = max(top, level)
     norm = Normalize(floor, top if top > floor else floor + 1)
     heights = [len(names) for names in groups.values()]
@@ -84,11 +87,20 @@ def plot_recruitment(
         squeeze=False,
         layout="constrained",
     )
-    table = sz.recruitment().query("threshold == @level")
-    half = (sz.times[1] - sz.times[0]) / 2 if len(sz.times) > 1 else 0.5
+    table = recruitment.recruitment().query("threshold == @level")
+    half = (
+        (recruitment.times[1] - recruitment.times[0]) / 2
+        if len(recruitment.times) > 1
+        else 0.5
+    )
     for panels, (label, names) in zip(grid, groups.items(), strict=True):
-        rows = pd.Index(sz.ch_names).get_indexer(names)
-        extent = (sz.times[0] - half, sz.times[-1] + half, len(names) - 0.5, -0.5)
+        rows = pd.Index(recruitment.ch_names).get_indexer(names)
+        extent = (
+            recruitment.times[0] - half,
+            recruitment.times[-1] + half,
+            len(names) - 0.5,
+            -0.5,
+        )
         for panel, number, values in zip(panels, seizures, scores, strict=True):
             image = panel.imshow(
                 values[rows],
@@ -105,9 +117,9 @@ def plot_recruitment(
         panels[0].set_ylabel(label, weight="bold")
     for top_panel, bottom, number in zip(grid[0], grid[-1], seizures, strict=True):
         bottom.set_xlabel("Seconds from the onset")
-        if sz.n_seizures > 1:
+        if recruitment.n_seizures > 1:
             top_panel.set_title(f"seizure {number}", size=10)
-    label = f"{sz.provenance.method}, {sz.unit}"
+    label = f"{recruitment.provenance.method}, {recruitment.unit}"
     figure.colorbar(image, ax=grid, shrink=0.7, extend="max", label=label)
     legend = [
         Line2D([], [], label=f"recruited at threshold {level:g}", **_MARK),
@@ -118,40 +130,50 @@ def plot_recruitment(
     figure.legend(
         handles=legend, loc="outside lower center", ncols=4, frameon=False, fontsize=8
     )
-    heading = f"Recruitment by {sz.provenance.method}" if title is None else title
+    heading = (
+        f"Recruitment by {recruitment.provenance.method}" if title is None else title
+    )
     figure.suptitle(plain(heading))
     return figure
 
 
-def _threshold(sz: Recruitment, given: float | None) -> float:
+def _threshold(recruitment: Recruitment, given: float | None) -> float:
     if given is None:
-        return float(sz.thresholds[(len(sz.thresholds) - 1) // 2])
-    if not isinstance(given, Real) or not np.isclose(sz.thresholds, given).any():
+        return float(recruitment.thresholds[(len(recruitment.thresholds) - 1) // 2])
+    if (
+        not isinstance(given, Real)
+        or not np.isclose(recruitment.thresholds, given).any()
+    ):
+        known = listing((f"{t:g}" for t in recruitment.thresholds), 21)
         raise ValueError(
-            f"threshold must be one of {listing((f'{t:g}' for t in sz.thresholds), 21)}"
-            f"; got {given!r}. ictal(thresholds=...) takes others."
+            f"threshold must be one of {known}; got {given!r}. "
+            "ictal(thresholds=...) takes others."
         )
-    return float(sz.thresholds[np.abs(sz.thresholds - given).argmin()])
+    return float(
+        recruitment.thresholds[np.abs(recruitment.thresholds - given).argmin()]
+    )
 
 
-def _seizures(sz: Recruitment, given: int | list[int] | None) -> list[int]:
-    known = range(sz.n_seizures)
+def _seizures(recruitment: Recruitment, given: int | list[int] | None) -> list[int]:
+    known = range(recruitment.n_seizures)
     chosen = list(known if given is None else np.atleast_1d(given))
     if not chosen or not all(isinstance(k, Integral) and k in known for k in chosen):
         raise ValueError(f"seizure must be among {listing(known)}, got {given!r}.")
     return chosen
 
 
-def _groups(sz: Recruitment, sides: Any, order: str) -> dict[str, list[str]]:
+def _groups(recruitment: Recruitment, sides: Any, order: str) -> dict[str, list[str]]:
     """Give the channels of each panel, in order."""
     if order not in ("contact", "time"):
         raise ValueError(f"order must be 'contact' or 'time', got {order!r}.")
-    names = [name for shaft in by_shaft(sz) for name in shaft]
+    names = [name for shaft in by_shaft(recruitment) for name in shaft]
     if order == "time":
-        names = sz.metrics["rank"][names].sort_values(kind="stable").index.tolist()
+        names = (
+            recruitment.metrics["rank"][names].sort_values(kind="stable").index.tolist()
+        )
     if sides is None:
         return {"": names}
-    side_of = resolve_sides(sides, sz.ch_names)
+    side_of = resolve_sides(sides, recruitment.ch_names)
     groups = {
         label: [name for name in names if side_of.get(name, "") == side]
         for side, label in _PANELS.items()

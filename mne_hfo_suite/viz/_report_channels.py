@@ -203,11 +203,11 @@ def _add_network(page: Page, item: Item, labels: Labels) -> None:
         )
     else:
         values = order.iloc[:, 0][network.ch_names]
-        reverse = values.name in network.low
+        low = values.name in network.low
         page.picture(
             f"The map of {item.name}",
             f"Dark is the {what}. {where}",
-            partial(plot_metric, values, positions=positions, reverse=reverse, **marks),
+            partial(plot_metric, values, positions=positions, low=low, **marks),
         )
     numbers = facts({name: cell(v) for name, v in network.statistics.items()})
     page.add(

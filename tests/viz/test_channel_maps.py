@@ -75,7 +75,7 @@ def test_a_metric_with_its_marks():
     low, high, missing, infinite = shapes(figure, "channels").get_facecolor()[:, :3]
     assert low.sum() > high.sum() == infinite.sum()
     assert np.ptp(missing) == 0
-    turned = shapes(viz.plot_metric(values, reverse=True), "channels").get_facecolor()
+    turned = shapes(viz.plot_metric(values, low=True), "channels").get_facecolor()
     np.testing.assert_allclose(turned[0, :3], high)
 
 

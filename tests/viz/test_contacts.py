@@ -126,7 +126,7 @@ def test_pairs_lie_midway_and_zones_ring_their_contacts():
 def test_a_mask_is_placed_by_its_affine_and_low_values_can_lead():
     affine = nib.affines.from_matvec(np.diag([-1.0, 1, 1]), [-30, -20, -20])
     mask = nib.Nifti1Image(np.ones((21, 21, 21), np.uint8), affine)
-    drawn = layers({"LA1": 0.5, "LA2": 8}, resection=mask, space="mni305", reverse=True)
+    drawn = layers({"LA1": 0.5, "LA2": 8}, resection=mask, space="mni305", low=True)
     assert_allclose(drawn["resection"].mesh.center, [-40, -10, -10], atol=0.3)
     assert np.diff(drawn["value"].mesh["radius"]) < 0
 
