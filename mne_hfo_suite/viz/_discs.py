@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 _PITCH = 0.36  # inches from one contact to the next
 _RESECTED = "#1683ff"
+_BESIDE_BAR = 0.85  # the share of the axes' width that a colour bar leaves
 _LARGEST = 0.38  # a disc's radius
 
 
@@ -127,6 +128,7 @@ class Discs:
     ) -> Any:
         """Add the colour bar, the legend and the titles, and give the figure."""
         axes = self.axes
+        slot = axes.get_position(original=True).width * axes.figure.bbox.width
         height = np.ptp(axes.get_ylim()) * self.points / 72
         axes.figure.colorbar(
             scale,
@@ -138,20 +140,31 @@ class Discs:
             pad=0.02,
             panchor=False,  # or a narrow implant is drawn at the far right
         )
-        if self.legend:
-            axes.legend(
+        pad = 6 + (self._add_legend(_BESIDE_BAR * slot) if self.legend else 0)
+        axes.set_title(plain(title), loc="left", pad=pad)
+        caption = plain(fill(self.layout.caption, 90))
+        axes.set_xlabel(caption, size=8, color="0.35", loc="left")
+        return axes.get_figure(root=True)
+
+    def _add_legend(self, width: float) -> float:
+        """Fit the legend into ``width`` pixels, and give its height in points."""
+        for ncols in range(len(self.legend), 0, -1):
+            legend = self.axes.legend(
                 handles=self.legend,
-                ncols=4,
+                ncols=ncols,
                 frameon=False,
                 fontsize=9,
                 loc="lower left",
                 bbox_to_anchor=(0, 1),
                 borderaxespad=0,
+                columnspacing=1,
             )
-        axes.set_title(plain(title), loc="left", pad=24 if self.legend else 6)
-        caption = plain(fill(self.layout.caption, 90))
-        axes.set_xlabel(caption, size=8, color="0.35", loc="left")
-        return axes.get_figure(root=True)
+            if (box := legend.get_window_extent()).width <= width:
+                break
+        # It may overhang a narrow implant, which must neither shrink nor be centred.
+        legend.set_in_layout(False)
+        self.axes.set_anchor("W")
+        return 72 * box.height / self.axes.figure.dpi
 
     def _write(self, text: str, place: np.ndarray, **style: Any) -> None:
         x, y = place

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 _COLOURS = plt.get_cmap("Blues").with_extremes(bad=GAP_COLOUR)
 _MARK: dict[str, Any] = dict(marker="^", mfc="#ffd400", mec="black", mew=0.5, ls="")
 _ONSET: dict[str, Any] = dict(color="#d55e00", lw=1, ls="--")
+_LONGEST_BAR = 4.0  # inches; a colour bar widens with its length
 _PANELS = {"left": "Left", "right": "Right", "": "Neither side"}
 
 
@@ -120,7 +121,8 @@ def plot_recruitment(
         if recruitment.n_seizures > 1:
             top_panel.set_title(f"seizure {number}", size=10)
     label = f"{recruitment.provenance.method}, {recruitment.unit}"
-    figure.colorbar(image, ax=grid, shrink=0.7, extend="max", label=label)
+    shrink = min(0.7, _LONGEST_BAR / figure.get_figheight())
+    figure.colorbar(image, ax=grid, shrink=shrink, extend="max", label=label)
     legend = [
         Line2D([], [], label=f"recruited at threshold {level:g}", **_MARK),
         Line2D([], [], label="marked onset", **_ONSET),

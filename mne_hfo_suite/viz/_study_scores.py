@@ -39,7 +39,7 @@ def plot_bootstrap(analysis: Analysis) -> Figure:
 def plot_roc(analysis: Analysis) -> Figure:
     """Draw each map's ROC curve, and its overlap against the threshold."""
     curves, summary = analysis.to_data_frame(), analysis.summary
-    figure, (left, right) = plt.subplots(1, 2, figsize=(9, 4.2))
+    figure, (left, right) = plt.subplots(1, 2, figsize=(11, 4.2))
     left.plot([0, 1], [0, 1], ":", color="#aaaaaa")
     for name, colour in colours(summary.index).items():
         curve, own = curves.loc[name], summary.loc[name]
@@ -49,7 +49,7 @@ def plot_roc(analysis: Analysis) -> Figure:
         right.plot(curve["threshold"][1:], curve["overlap"][1:], c=colour)
         right.plot(own["threshold"], own["overlap"], "o", c=colour)
     left.set(xlabel="1 - specificity", ylabel="Sensitivity")
-    left.legend(loc="lower right")
+    right.legend(*left.get_legend_handles_labels(), loc=(1.03, 0))
     right.set(xlabel="Threshold", ylabel="Overlap", ylim=(0, 1))
     figure.suptitle("Agreement with the zone; a point marks each map's own threshold")
     return figure

@@ -46,6 +46,19 @@ def centres(figure, gid):
     return np.array([path.get_extents().get_points().mean(axis=0) for path in paths])
 
 
+def test_a_small_implant_s_legend_is_clear_of_the_title_and_the_bar(network):
+    signed = network.matrices["flow"] - 1.234
+    network = replace(network, _matrices={"flow": signed})
+    figure = network.plot_network(soz="A1", resected="A2")
+    figure.draw_without_rendering()
+    axes, bar = figure.axes
+    legend = axes.get_legend()
+    (title,) = [t for t in axes.findobj(plt.Text) if t.get_text().endswith("3 edges")]
+    assert len(legend.texts) == 5
+    assert legend.get_window_extent().x1 < bar.bbox.x0
+    assert legend.get_window_extent().y1 <= title.get_window_extent().y0
+
+
 def test_grids_shafts_and_pairs_have_their_places():
     names = ["G1", "G4", "G5", "G1-G5", "G4-G5", "G1-2", "A3", "A1-G1", "EKG"]
     layout = lay_out(names, None, None, {"g": 4})

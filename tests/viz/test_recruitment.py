@@ -1,4 +1,5 @@
 import matplotlib.pyplot as plt
+import mne
 import numpy as np
 import pytest
 
@@ -49,3 +50,13 @@ def test_nothing_recruited_still_plots(case):
 def test_bad_options(case, option):
     with pytest.raises(ValueError, match=f"{option} must be"):
         case[1].plot(**{option: 3})
+
+
+def test_the_colour_bar_does_not_grow_with_the_implant():
+    data = np.random.default_rng(0).normal(0, 1e-5, (100, 8000))
+    info = mne.create_info([f"A{k + 1}" for k in range(100)], 200, "seeg")
+    raw = mne.io.RawArray(data, info, verbose="error")
+    figure = raw.hfo.ictal("lfll", onset=32, baseline=(0, 25), verbose="error").plot()
+    height = figure.axes[-1].bbox.height / figure.dpi
+    assert height <= 4 < figure.get_figheight() / 4
+    plt.close(figure)
