@@ -12,8 +12,8 @@ from scipy import optimize, special
 from .._messages import listing
 from ..recording._matching import Names
 from ..recording._sides import SIDES
+from ..recording._spans import samples_before, unite
 from ..results import Detections, Lateralization
-from ..results._intervals import samples_before, unite
 from ._lateral_channels import Mirrored, require_both_sides
 from ._lateral_tests import Test, binomial, by_clusters, by_log_odds
 from ._lateral_verdict import Question, as_segments, segment_label

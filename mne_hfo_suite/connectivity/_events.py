@@ -10,9 +10,8 @@ import pandas as pd
 from .._messages import Notes, listing
 from ..recording._montage import Montage
 from ..recording._reader import Reader
-from ..recording._spans import in_spans, join_spans
+from ..recording._spans import in_spans, join_spans, subtract, unite
 from ..results import Detections
-from ..results._intervals import subtract, unite
 from ..results._marks import move, own_marks
 
 

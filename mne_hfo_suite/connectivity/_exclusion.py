@@ -8,7 +8,7 @@ import numpy as np
 
 from ..recording._annotations import onsets_in
 from ..recording._clock import Clock
-from ..recording._spans import join_spans
+from ..recording._spans import unite
 
 Seizures: TypeAlias = (
     float
@@ -49,8 +49,7 @@ def excluded_spans(times: np.ndarray, margin: float, clock: Clock) -> np.ndarray
     if not margin >= 0:
         raise ValueError(f"seizure_margin must be 0 or more seconds, got {margin!r}.")
     edges = (times + np.array([-margin, margin])) * clock.sfreq
-    spans = np.rint(np.clip(edges, 0, clock.n_times)).astype(int)
-    spans = join_spans(spans[spans[:, 1] > spans[:, 0]])
+    spans = unite(np.rint(np.clip(edges, 0, clock.n_times)).astype(int))
     if np.diff(spans).sum() == clock.n_times:
         raise ValueError(
             f"The whole recording lies within {margin:g} s of a seizure. Use a stretch "

@@ -15,8 +15,7 @@ from ..recording._montage import Channel, why_skipped
 from ..recording._open import look_ahead, open_recording
 from ..recording._picks import Picks
 from ..recording._reader import Reader
-from ..recording._spans import finite_spans
-from ..results._intervals import subtract, unite
+from ..recording._spans import finite_spans, subtract, unite
 
 _OUTPUTS = ("real", "envelope")
 

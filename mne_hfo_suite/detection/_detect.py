@@ -17,7 +17,7 @@ from ..recording._band import resolve_band
 from ..recording._montage import Montage, why_skipped
 from ..recording._open import look_ahead, open_recording
 from ..recording._picks import Picks
-from ..recording._spans import join_spans
+from ..recording._spans import NO_SPANS, join_spans
 from ..results import Detections, Provenance
 from ._columns import kinds_in, require_kinds
 from ._find_spikes import FAINT, SPIKE_DETECTOR, confirm_spikes
@@ -167,7 +167,6 @@ def _account(
             f"Nothing could be analysed. {why_skipped(skipped)} Give a longer or "
             "cleaner stretch of the recording."
         )
-    none = np.empty((0, 2), int)
     return {
-        name: join_spans(np.vstack([none, *spans[name]])) for name in names
+        name: join_spans(np.vstack([NO_SPANS, *spans[name]])) for name in names
     }, skipped

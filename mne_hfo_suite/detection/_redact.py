@@ -13,15 +13,9 @@ from .._messages import Notes, listing, logger, suggest
 from .._threads import count_workers
 from ..recording._band import resolve_band
 from ..recording._montage import Channel, why_skipped
+from ..recording._spans import NO_SPANS, intersect, subtract, unite
 from ..results import Detections
-from ..results._intervals import (
-    NO_SPANS,
-    Intervals,
-    intersect,
-    overlaps,
-    subtract,
-    unite,
-)
+from ..results._intervals import Intervals, overlaps
 from ..results._marks import move_spans, own_marks, read_marks
 from ._artifacts import ARTIFACTS, MUSCLE_BAND, TRANSIENT_BAND, Rules
 from ._job import Job

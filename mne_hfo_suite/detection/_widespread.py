@@ -16,7 +16,7 @@ from ..recording._names import bipolar_names
 from ..recording._picks import unusable_channels
 from ..recording._reader import Reader
 from ..recording._shafts import scalp_channels
-from ..results._intervals import NO_SPANS, unite
+from ..recording._spans import NO_SPANS, unite
 from ._job import Job
 from ._schedule import run_everywhere
 

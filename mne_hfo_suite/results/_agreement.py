@@ -10,18 +10,10 @@ import numpy as np
 import pandas as pd
 
 from .._messages import Notes, listing, suggest
+from ..recording._spans import NO_SPANS, intersect, subtract
 from ._base import FrozenDict, Provenance, Result
 from ._detections import Detections, Kinds
-from ._intervals import (
-    ANY,
-    NO_SPANS,
-    Intervals,
-    covered,
-    intersect,
-    one_to_one,
-    overlaps,
-    subtract,
-)
+from ._intervals import ANY, Intervals, covered, one_to_one, overlaps
 from ._marks import (
     Marks,
     epoch_of,

@@ -7,10 +7,9 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import maximum_bipartite_matching
 
-from ..recording._spans import in_spans, join_spans
+from ..recording._spans import NO_SPANS, in_spans, ranges, unite
 
 ANY = -1  # in place of a channel's number: whichever channel
-NO_SPANS = np.empty((0, 2), int)
 
 
 class Intervals(NamedTuple):
@@ -19,12 +18,6 @@ class Intervals(NamedTuple):
     channel: np.ndarray
     start: np.ndarray
     stop: np.ndarray
-
-
-def ranges(first: np.ndarray, count: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """List ``i`` and ``first[i] + k`` for every ``k`` below ``count[i]``."""
-    owner = np.repeat(np.arange(len(first)), count)
-    return owner, np.arange(len(owner)) + (first - np.cumsum(count) + count)[owner]
 
 
 def overlaps(ours: Intervals, theirs: Intervals) -> tuple[np.ndarray, np.ndarray]:
@@ -88,32 +81,3 @@ def covered(
     return in_spans(
         np.clip(np.rint(points), -1, length - 1) + (channel + 1) * length, line
     )
-
-
-def unite(*spans: np.ndarray) -> np.ndarray:
-    """Give the samples that are in any of the sets of spans."""
-    stacked = np.vstack([NO_SPANS, *spans])
-    return join_spans(stacked[stacked[:, 1] > stacked[:, 0]])
-
-
-def intersect(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    """Give the samples that are in both sets of sorted, separate spans."""
-    first = np.searchsorted(b[:, 1], a[:, 0], "right")
-    i, j = ranges(first, np.maximum(np.searchsorted(b[:, 0], a[:, 1]) - first, 0))
-    return unite(
-        np.column_stack([np.maximum(a[i, 0], b[j, 0]), np.minimum(a[i, 1], b[j, 1])])
-    )
-
-
-def subtract(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-    """Give the samples of ``a`` that are not in ``b``."""
-    far = np.iinfo(int).max
-    return intersect(a, np.concatenate([[-far], b.ravel(), [far]]).reshape(-1, 2))
-
-
-def samples_before(spans: np.ndarray, points: np.ndarray) -> np.ndarray:
-    """Count the samples of the spans that lie before each point."""
-    if not len(spans):
-        return np.zeros(np.shape(points))
-    total = np.append(0, np.cumsum(np.diff(spans)))
-    return np.interp(points, spans.ravel(), np.repeat(total, 2)[1:-1])

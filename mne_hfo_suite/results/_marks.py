@@ -13,7 +13,8 @@ import pandas as pd
 from .._messages import listing
 from ..recording._annotations import acquisition_onsets
 from ..recording._clock import Clock
-from ._intervals import ANY, Intervals, overlaps, unite
+from ..recording._spans import unite
+from ._intervals import ANY, Intervals, overlaps
 from ._ties import Places, Ties
 
 if TYPE_CHECKING:

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..recording._spans import samples_before
 from ._detections import Detections, Kinds
-from ._intervals import samples_before
 from ._marks import own_marks
 
 _MOST_CELLS = 5e7

@@ -9,9 +9,8 @@ import pandas as pd
 
 from .._messages import listing, suggest, warn
 from ..recording._clock import Clock
-from ..recording._spans import in_spans
+from ..recording._spans import in_spans, intersect, unite
 from ._detections import Detections, Kinds
-from ._intervals import intersect, unite
 from ._marks import own_marks, ties_of
 
 _Limits = tuple[float | None, float | None]

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..recording._matching import channel_key, ends_of
-from ._intervals import ANY, ranges
+from ..recording._spans import ranges
+from ._intervals import ANY
 
 
 class Places(NamedTuple):
