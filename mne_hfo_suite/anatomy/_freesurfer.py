@@ -68,7 +68,7 @@ def subject_forward(
     spacing, cortex_files = _choose_sources(folder, spacing)
     inner, outer = (_read_mesh(layer_files[i]) for i in (0, 2))
     scalp = Shell(outer, inner.points.mean(axis=0))
-    trans = None if trans is None else _head_to_mri(trans)
+    trans = None if trans is None else read_head_to_mri(trans)
     places, skipped = place_electrodes(
         info,
         scalp,
@@ -134,7 +134,7 @@ def _read_mesh(path: Path) -> Mesh:
     return Mesh(points / 1000, triangles)
 
 
-def _head_to_mri(trans: mne.Transform | str | PathLike) -> mne.Transform:
+def read_head_to_mri(trans: mne.Transform | str | PathLike) -> mne.Transform:
     if isinstance(trans, str) and trans == "fsaverage":
         return template_trans()
     if isinstance(trans, str | PathLike):

@@ -33,7 +33,7 @@ _READ_ERRORS = (
     nib.spatialimages.HeaderDataError,
 )
 # FreeSurfer's affine between the two templates, in metres.
-_MNI305_TO_MNI152 = np.array(
+MNI305_TO_MNI152 = np.array(
     [
         [0.9975, -0.0073, 0.0176, -0.0429e-3],
         [0.0146, 1.0009, -0.0024, 1.5496e-3],
@@ -174,4 +174,4 @@ def _to_surface(head: HeadModel, space: str | None, code: int | None) -> np.ndar
             "subject's mri/T1.mgz, and for MNI mri/transforms/talairach.xfm. With "
             "HeadModel.from_forward(), give subjects_dir."
         )
-    return frame @ np.linalg.inv(_MNI305_TO_MNI152) if space == "mni152" else frame
+    return frame @ np.linalg.inv(MNI305_TO_MNI152) if space == "mni152" else frame

@@ -14,7 +14,7 @@ import numpy as np
 from mne.transforms import apply_trans
 from scipy.spatial import KDTree
 
-from ._nifti import _MNI305_TO_MNI152
+from ._nifti import MNI305_TO_MNI152
 
 if TYPE_CHECKING:
     from ._head import HeadModel
@@ -36,7 +36,7 @@ def surface_to_mni(head: HeadModel, space: str) -> np.ndarray:
             "HeadModel.from_forward(), give subjects_dir."
         )
     affine = np.linalg.inv(head._frames["mni305"])
-    return _MNI305_TO_MNI152 @ affine if space == "mni152" else affine
+    return MNI305_TO_MNI152 @ affine if space == "mni152" else affine
 
 
 def voxels_to_surface(image: nib.MGHImage) -> np.ndarray:

@@ -53,7 +53,7 @@ def template_forward(
         layers=lambda: _layers(conductivity, bem_vertices),
         layers_key=digest(_SCALP, _INNER_SKULL, conductivity, int(bem_vertices)),
         sources=lambda _: _sources(spacing),
-        sources_key=digest(*(_cortex_file("white", h) for h in _SIDES), spacing),
+        sources_key=digest(*(cortex_file("white", h) for h in _SIDES), spacing),
     )
     return forward, skipped
 
@@ -103,7 +103,7 @@ def _layers(conductivity: Sequence[float], n_vertices: int) -> list[dict]:
     ][::-1]
 
 
-def _cortex_file(name: str, hemi: str) -> Path:
+def cortex_file(name: str, hemi: str) -> Path:
     # Importing nilearn takes longer than loading a cached model.
     spec = find_spec("nilearn")
     if spec is None or spec.origin is None:
@@ -119,7 +119,7 @@ def _sources(spacing: str) -> mne.SourceSpaces:
         folder.mkdir(parents=True)
         for hemi in _SIDES:
             for name in ("white", "sphere"):
-                mesh = nib.load(_cortex_file(name, hemi)).agg_data()
+                mesh = nib.load(cortex_file(name, hemi)).agg_data()
                 nib.freesurfer.write_geometry(folder / f"{hemi}.{name}", *mesh)
         spaces = mne.setup_source_space(
             SUBJECT, spacing, subjects_dir=subjects_dir, add_dist=False, verbose="error"
@@ -135,7 +135,7 @@ def _sources(spacing: str) -> mne.SourceSpaces:
 
 def _medial_wall(hemi: str, triangles: np.ndarray) -> np.ndarray:
     """List what the flat map lacks, apart from the thin cuts that let it lie flat."""
-    _, flat = nib.load(_cortex_file("flat", hemi)).agg_data()
+    _, flat = nib.load(cortex_file("flat", hemi)).agg_data()
     cut_away = ~np.isin(triangles, flat)
     inner = np.setdiff1d(triangles[cut_away], triangles[~cut_away.all(axis=1)])
     return np.unique(triangles[np.isin(triangles, inner).any(axis=1)])

@@ -71,7 +71,7 @@ def find_runs(data: np.ndarray, threshold: ArrayLike, *, shortest: int = 1) -> R
     runs : Runs
     """
     rows = as_rows(data)
-    found = _find_runs(rows, _per_row(threshold, rows), shortest)
+    found = _find_runs(rows, per_row(threshold, rows), shortest)
     return Runs(*np.ascontiguousarray(found.reshape(-1, 3).T))
 
 
@@ -91,15 +91,13 @@ def count_peaks(data: np.ndarray, runs: Runs, threshold: ArrayLike) -> np.ndarra
     -------
     counts : ndarray of int, shape (n_runs,)
     """
-    rows = _checked(data, runs)
-    return _count_peaks(
-        rows, runs.row, runs.start, runs.stop, _per_row(threshold, rows)
-    )
+    rows = checked_rows(data, runs)
+    return _count_peaks(rows, runs.row, runs.start, runs.stop, per_row(threshold, rows))
 
 
 def find_maxima(data: np.ndarray, runs: Runs) -> np.ndarray:
     """Give for each run the sample at which ``abs(data)`` is largest."""
-    return _find_maxima(_checked(data, runs), runs.row, runs.start, runs.stop)
+    return _find_maxima(checked_rows(data, runs), runs.row, runs.start, runs.stop)
 
 
 def measure_runs(
@@ -124,7 +122,7 @@ def measure_runs(
         ``channel``, ``onset`` (s), ``duration`` (s), ``peak_time`` (s), ``amplitude``
         (V; the largest absolute value) and ``frequency`` (Hz; the spectral peak).
     """
-    rows = _checked(filtered, runs)
+    rows = checked_rows(filtered, runs)
     peak = find_maxima(rows, runs)
     size = fft.next_fast_len(round(2 * _LONGEST_CLIP * sfreq), real=True)
     low, high = (round(edge * size / sfreq) for edge in band)
@@ -166,11 +164,11 @@ def strongest(times: ArrayLike, strength: ArrayLike, apart: float) -> np.ndarray
     return keep
 
 
-def _per_row(threshold: ArrayLike, rows: np.ndarray) -> np.ndarray:
+def per_row(threshold: ArrayLike, rows: np.ndarray) -> np.ndarray:
     return np.full(len(rows), threshold, np.float32)
 
 
-def _checked(data: np.ndarray, runs: Runs) -> np.ndarray:
+def checked_rows(data: np.ndarray, runs: Runs) -> np.ndarray:
     """Guard the kernels, which do not check bounds."""
     rows = as_rows(data)
     inside = (runs.row >= 0) & (runs.row < len(rows)) & (runs.start >= 0)

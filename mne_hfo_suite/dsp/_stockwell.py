@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from ._fir import copy_padded
 from ._lanes import LANES, kernel, load, splat, store
-from ._runs import Runs, _checked
+from ._runs import Runs, checked_rows
 
 _REACH = 4.5  # SDs at which a Gaussian window is cut off
 _GROUP = 4  # frequencies that are summed together
@@ -40,7 +40,7 @@ def stockwell_power(
     power : ndarray of float32, shape (n_freqs, n_samples)
         In the square of the unit of ``data``. The runs are laid end to end.
     """
-    rows, freqs = _checked(data, runs), np.asarray(freqs, float)
+    rows, freqs = checked_rows(data, runs), np.asarray(freqs, float)
     if freqs.ndim != 1 or not (
         freqs.size and 1 <= freqs.min() <= freqs.max() <= sfreq / 2
     ):

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._lanes import kernel
-from ._runs import Runs, _checked, _per_row
+from ._runs import Runs, checked_rows, per_row
 
 
 def widen_runs(data: np.ndarray, runs: Runs, level: ArrayLike) -> Runs:
@@ -24,8 +24,8 @@ def widen_runs(data: np.ndarray, runs: Runs, level: ArrayLike) -> Runs:
     wider : Runs
         Runs that meet have become one.
     """
-    rows = _checked(data, runs)
-    bounds = _widen(rows, runs.row, runs.start, runs.stop, _per_row(level, rows))
+    rows = checked_rows(data, runs)
+    bounds = _widen(rows, runs.row, runs.start, runs.stop, per_row(level, rows))
     return Runs(runs.row, *bounds).merge(1)
 
 
@@ -49,8 +49,8 @@ def count_half_waves(
     -------
     counts : ndarray of int, shape (n_runs,)
     """
-    rows = _checked(data, runs)
-    levels = _per_row(threshold, rows)
+    rows = checked_rows(data, runs)
+    levels = per_row(threshold, rows)
     return _half_waves(rows, runs.row, runs.start, runs.stop, levels, consecutive)
 
 

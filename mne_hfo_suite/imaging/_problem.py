@@ -53,7 +53,7 @@ def usable_channels(
     if sensors:
         skipped = {name: why for name, why in skipped.items() if name not in sensors}
         names = [name for name in info.ch_names if name not in skipped]
-    rows = _rows_in(check_head(head).ch_names, names)
+    rows = rows_in(check_head(head).ch_names, names)
     for name in names:
         if name in info["bads"]:
             skipped[name] = "marked bad"
@@ -72,7 +72,7 @@ def usable_channels(
     return names, skipped
 
 
-def _rows_in(known: Sequence[str], names: Sequence[str]) -> dict[str, int]:
+def rows_in(known: Sequence[str], names: Sequence[str]) -> dict[str, int]:
     """Find each name's row: by itself, or else by the one electrode that it spells."""
     rows = {name: known.index(name) for name in names if name in known}
     if len(rows) == len(names):
@@ -88,7 +88,7 @@ def _rows_in(known: Sequence[str], names: Sequence[str]) -> dict[str, int]:
 
 
 def faults_of_noise(noise_cov: mne.Covariance, names: list[str]) -> dict[str, str]:
-    rows = _rows_in(noise_cov.ch_names, names)
+    rows = rows_in(noise_cov.ch_names, names)
     return {
         name: "missing or bad in noise_cov"
         for name in names
@@ -97,7 +97,7 @@ def faults_of_noise(noise_cov: mne.Covariance, names: list[str]) -> dict[str, st
 
 
 def _noise_matrix(noise_cov: mne.Covariance, names: list[str]) -> np.ndarray:
-    rows = _rows_in(noise_cov.ch_names, names)
+    rows = rows_in(noise_cov.ch_names, names)
     order = [rows[name] for name in names]
     matrix = np.diag(noise_cov.data) if noise_cov["diag"] else noise_cov.data
     return matrix[np.ix_(order, order)]
@@ -109,7 +109,7 @@ def _projectors(
     """Give the mean of the EEG and the projectors as rows, (n_patterns, n_channels)."""
     patterns = [is_eeg.astype(float)]
     for proj in projs:
-        columns = _rows_in(list(proj["data"]["col_names"]), names)
+        columns = rows_in(list(proj["data"]["col_names"]), names)
         for vector in proj["data"]["data"]:
             patterns.append(
                 np.array([vector[columns[n]] if n in columns else 0.0 for n in names])
@@ -140,7 +140,7 @@ def pose(
     noise_cov: mne.Covariance | None,
 ) -> InverseProblem:
     """State the problem, without data yet, in plain arrays and in MNE's objects."""
-    found = _rows_in(head.ch_names, names)
+    found = rows_in(head.ch_names, names)
     rows = [found[name] for name in names]
     head._require_cover(rows)
     info, gain = mne.pick_info(head.info, rows), head.gain[rows]

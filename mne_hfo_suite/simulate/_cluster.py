@@ -10,7 +10,7 @@ from scipy.signal import periodogram
 
 from .._messages import suggest
 from . import _waveforms as waves
-from ._intracranial import _BANDS, intracranial
+from ._intracranial import BANDS, intracranial
 
 _FREQUENCIES = (90, 190)  # hertz
 
@@ -128,7 +128,7 @@ def synchronous_cluster(
 def _background_rms(signal: np.ndarray, sfreq: float, line_freq: float | None) -> float:
     """Measure it in the ripple band, away from the mains harmonics."""
     freqs, density = periodogram(signal, sfreq, "hann")
-    low, high = _BANDS["ripple"]
+    low, high = BANDS["ripple"]
     inside = (freqs >= low) & (freqs < high)
     if line_freq is not None:
         inside &= np.abs(freqs - line_freq * np.rint(freqs / line_freq)) > 2

@@ -12,7 +12,7 @@ from scipy import fft
 from .._messages import suggest
 from . import _waveforms as waves
 
-_BANDS = {"ripple": (80, 250), "fast_ripple": (250, 500)}
+BANDS = {"ripple": (80, 250), "fast_ripple": (250, 500)}
 _FREQUENCIES = {"ripple": (90, 230), "fast_ripple": (270, 450)}
 _COLUMNS = ["onset", "duration", "channel", "kind", "peak_time", "frequency", "snr"]
 
@@ -104,7 +104,7 @@ def intracranial(
     data, rows = np.empty((len(names), n_times)), []
     for i, name in enumerate(names):
         if spectra is None:
-            density = _power_law(freqs, rng)
+            density = power_law(freqs, rng)
         else:
             density = np.interp(freqs, spectra[0], spectra[1][i % len(spectra[1])])
         channel = _Channel(freqs, density, n_times, sfreq, rng)
@@ -129,7 +129,7 @@ def intracranial(
     return ImplantSimulation(raw, events.sort_values("onset", ignore_index=True), soz)
 
 
-def _power_law(freqs: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+def power_law(freqs: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     knee, exponent = rng.uniform(4, 12), rng.uniform(2.2, 3.2)
     shape = (freqs > 0.3) / (1 + (freqs / knee) ** exponent)
     return 1e-12 * (rng.uniform(20, 60) ** 2 / knee * shape + rng.uniform(0.001, 0.005))
@@ -151,7 +151,7 @@ class _Channel:
         self.signal = waves.coloured_noise(density, n_times, sfreq, rng) * self.level
         self.rms = {
             name: np.sqrt(density[(freqs >= low) & (freqs < high)].sum() * freqs[1])
-            for name, (low, high) in {**_BANDS, "all": (1, 500)}.items()
+            for name, (low, high) in {**BANDS, "all": (1, 500)}.items()
         }
         self.rows: list[dict[str, Any]] = []
 

@@ -11,7 +11,7 @@ from scipy import fft
 from .._messages import suggest
 from ..anatomy._template import template_fiducials, template_trans
 from . import _waveforms as waves
-from ._intracranial import _BANDS, _power_law
+from ._intracranial import BANDS, power_law
 
 _COLUMNS = ["onset", "duration", "channel", "kind", "peak_time", "frequency"]
 _COLUMNS += ["discharge", "delay"]
@@ -215,7 +215,7 @@ class _Implant:
         length = fft.next_fast_len(n_times, real=True)
         freqs = fft.rfftfreq(length, 1 / sfreq)
         # One spectrum for all, so that no channel's noise rules a common average.
-        density, (low, high) = _power_law(freqs, rng), _BANDS["ripple"]
+        density, (low, high) = power_law(freqs, rng), BANDS["ripple"]
         noise = np.sqrt(density[(freqs >= low) & (freqs < high)].sum() * freqs[1])
         self.rms = noise * 10 ** (snr / 20)
         hum = 0.0 if line_freq is None else waves.mains(line_freq, n_times, sfreq, rng)

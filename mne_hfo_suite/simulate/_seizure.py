@@ -10,7 +10,7 @@ import pandas as pd
 from scipy import fft
 
 from . import _waveforms as waves
-from ._intracranial import _power_law
+from ._intracranial import power_law
 
 _HIGH_GAMMA = (80.0, 150.0)
 _RISE = 4.0  # seconds in which a channel's activity grows to its full size
@@ -124,7 +124,7 @@ def seizure(
     hum = 0.0 if line_freq is None else waves.mains(line_freq, n_times, sfreq, rng)
     data = np.empty((len(truth), n_times))
     for row, kind, time in zip(data, truth["kind"], truth["time"], strict=True):
-        density = _power_law(freqs, rng)
+        density = power_law(freqs, rng)
         floor = np.sqrt(density[band].sum() * freqs[1])
         row[:] = waves.coloured_noise(density, n_times, sfreq, rng)
         row += hum * floor * rng.uniform(0.5, 8)

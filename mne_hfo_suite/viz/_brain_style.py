@@ -16,7 +16,7 @@ FAINT = "#5f6b73"
 RESECTION = "#1683ff"
 SOZ = "#00b86b"
 HEAT = ListedColormap(colormaps["inferno"](np.linspace(0.33, 0.93, 256)), "source")
-_HEADINGS = {"phfo": "pHFOs", "pspike": "Spikes with a pHFO", "spike": "All spikes"}
+MAP_HEADINGS = {"phfo": "pHFOs", "pspike": "Spikes with a pHFO", "spike": "All spikes"}
 
 
 def check_zones(source: SourceMap, **zones: Zone | None) -> None:
@@ -67,7 +67,7 @@ def named_maps(
             "The maps have different sources. Make them all with one head model."
         )
     check_zones(first, **zones)
-    headings = [_HEADINGS.get(name, str(name)) for name in maps]
+    headings = [MAP_HEADINGS.get(name, str(name)) for name in maps]
     if len(set(headings)) < len(maps):
         headings = [repr(name) for name in maps]
     return dict(zip(headings, maps.values(), strict=True))

@@ -17,9 +17,9 @@ from mne.transforms import apply_trans
 from scipy.spatial import ConvexHull
 
 from .._messages import listing, warn
-from ..anatomy._freesurfer import _head_to_mri, subject_folder, subject_frames
+from ..anatomy._freesurfer import read_head_to_mri, subject_folder, subject_frames
 from ..anatomy._mesh import Mesh
-from ..anatomy._template import _cortex_file, template_fiducials, template_trans
+from ..anatomy._template import cortex_file, template_fiducials, template_trans
 from ..recording._matching import channel_key, ends_of
 from ..recording._sides import frame_of
 
@@ -52,7 +52,7 @@ class Brain:
     def hemispheres(self) -> list[Mesh]:
         """The left and right pial surface, or else the white one."""
         if self.folder is None:
-            pairs = [nib.load(_cortex_file("pial", h)).agg_data() for h in ("lh", "rh")]
+            pairs = [nib.load(cortex_file("pial", h)).agg_data() for h in ("lh", "rh")]
             return [Mesh(points / 1000, triangles) for points, triangles in pairs]
         for name in ("pial", "white"):
             files = [self.folder / "surf" / f"{h}.{name}" for h in ("lh", "rh")]
@@ -80,7 +80,7 @@ class Implant:
     """The contacts that have a position, in metres of a brain's surface RAS."""
 
     def __init__(self, positions: Any, brain: Brain, trans: Any) -> None:
-        places, frame, fiducials = _read(positions)
+        places, frame, fiducials = given_places(positions)
         points = np.array(list(places.values()))
         points = apply_trans(_to_surface(frame, fiducials, brain, trans), points)
         self.places = dict(zip(places, points, strict=True))
@@ -121,7 +121,9 @@ class Implant:
         return np.mean([self.places[name] for name in contacts], axis=0)
 
 
-def _read(positions: Any) -> tuple[dict[str, np.ndarray], str, np.ndarray | None]:
+def given_places(
+    positions: Any,
+) -> tuple[dict[str, np.ndarray], str, np.ndarray | None]:
     """Give the known positions, their frame, and any LPA, nasion and RPA."""
     given: dict[str, Any] = {"ch_pos": positions, "coord_frame": "mri"}
     if isinstance(positions, mne.Info):
@@ -169,7 +171,7 @@ def _to_surface(
     if frame == "head":
         if trans is None:
             return _estimated_trans(fiducials, brain)["trans"]
-        return _head_to_mri(trans)["trans"]
+        return read_head_to_mri(trans)["trans"]
     if trans is not None:
         raise ValueError(
             f"trans leads from the head frame, but the positions are in {frame!r}. "

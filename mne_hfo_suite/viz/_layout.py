@@ -16,7 +16,7 @@ from .._messages import listing, suggest, warn
 from ..recording._matching import channel_key, contacts_of
 from ..recording._names import Contact, parse_contact
 from ..recording._shafts import scalp_channels
-from ._implant import _read
+from ._implant import given_places
 
 _LONGEST_SHAFT = 20  # contacts; more are taken for a grid
 _ROW = 1.45  # from shaft to shaft
@@ -185,7 +185,7 @@ def _projected(
     positions: Any,
     view: str | None,
 ) -> Layout:
-    given, frame, _ = _read(positions)
+    given, frame, _ = given_places(positions)
     known = {channel_key(name): point for name, point in given.items()}
     found = {}
     for name, own in ends.items():

@@ -15,7 +15,7 @@ from ..results import Analysis, SourceMap, Study
 from ..results._outcome import DISTANCES
 from . import _opengl
 from ._brain_picture import save_source_picture
-from ._brain_style import _HEADINGS, check_zones
+from ._brain_style import MAP_HEADINGS, check_zones
 from ._flat import flat_figure
 from ._report_channels import drawn, labelled, subheading
 from ._report_html import aside, facts, folded, table, tag
@@ -91,7 +91,7 @@ def add_sources(page: Page, items: list[Item], **given: Zone | None) -> None:
 def _maps(item: Item) -> dict[str, SourceMap]:
     if isinstance(item.result, SourceMap):
         return {"Map": item.result}
-    return {_HEADINGS.get(name, name): m for name, m in item.result.maps.items()}
+    return {MAP_HEADINGS.get(name, name): m for name, m in item.result.maps.items()}
 
 
 def _fitting(page: Page, item: Item, zones: Mapping[str, Zone]) -> dict[str, Zone]:

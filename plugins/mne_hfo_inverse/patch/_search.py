@@ -34,7 +34,7 @@ class DipoleSearch:
     ) -> None:
         white = whitening(background)
         places, self._wide = model.coarse[0], range(len(model.coarse[1]))
-        self._model, self._places = model, np.concatenate([model.coarse[1], places])
+        self._places = np.concatenate([model.coarse[1], places])
         self._white, self._signals = white, white @ signals
         self._signals /= np.linalg.norm(self._signals)
         fields = model.dipoles[self._places] @ white.T
