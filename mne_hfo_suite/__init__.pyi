@@ -1,4 +1,5 @@
 from . import clinical as clinical
+from . import cohort as cohort
 from . import dsp as dsp
 from . import io as io
 from . import plugin as plugin
@@ -6,14 +7,13 @@ from . import simulate as simulate
 from . import viz as viz
 from .anatomy import HeadModel as HeadModel
 from .anatomy import Zone as Zone
+from .io import read as read
+from .io import read_channel_labels as read_channel_labels
 from .plugin import list_methods as list_methods
 from .results import Detections as Detections
+from .results import Network as Network
+from .results import Recruitment as Recruitment
 from .results import SourceMap as SourceMap
 from .results import Study as Study
 
 __version__: str
-from .results import Network as Network
-from .results import Recruitment as Recruitment
-from .io import read as read
-from .io import read_channel_labels as read_channel_labels
-from . import cohort as cohort

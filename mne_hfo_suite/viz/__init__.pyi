@@ -4,13 +4,13 @@ from ._contacts import plot_contacts as plot_contacts
 from ._events import plot_events as plot_events
 from ._html import save_contacts_html as save_contacts_html
 from ._html import save_source_html as save_source_html
-from ._raster import plot_raster as plot_raster
-from ._rates import plot_rates as plot_rates
 from ._lateralization import plot_lateralization as plot_lateralization
-from ._recruitment import plot_recruitment as plot_recruitment
 from ._matrices import plot_matrices as plot_matrices
 from ._metric_map import plot_metric as plot_metric
 from ._network import plot_network as plot_network
+from ._raster import plot_raster as plot_raster
+from ._rates import plot_rates as plot_rates
+from ._recruitment import plot_recruitment as plot_recruitment
 from ._report import cohort_report as cohort_report
 from ._report import patient_report as patient_report
 from ._report import save_report as save_report
