@@ -6,7 +6,8 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from .._messages import Notes, listing
-from ..recording._matching import Names, channel_key, contacts_of, match_channels
+from ..recording._keys import channel_key, contacts_of
+from ..recording._matching import Names, match_channels
 from ..recording._names import is_scalp_name, parse_contact
 from ..recording._sides import LEFT, RIGHT, SIDES, resolve_sides
 

@@ -10,13 +10,9 @@ import pandas as pd
 
 from .._messages import Notes, listing
 from ..dsp import normalized_rank
-from ..recording._matching import (
-    Pairs,
-    channel_key,
-    contacts_of,
-    match_channels,
-    parse_names,
-)
+from ..recording._keys import channel_key, contacts_of
+from ..recording._matching import Pairs, match_channels
+from ..recording._typed_names import parse_names
 from ..results._clinical import own_provenance
 from ..results._resection import ResectionScores
 from ._patients import (

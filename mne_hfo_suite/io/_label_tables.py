@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 
 from .._messages import Notes, listing
-from ..recording._matching import MOST_NAMES, channel_key, parse_names
+from ..recording._keys import channel_key
 from ..recording._names import is_scalp_name, parse_contact, split_pair
+from ..recording._typed_names import MOST_NAMES, parse_names
 from ._patients import names_patients
 from ._table import Schema, Table, is_missing, parse_flag, words
 from ._text import check_size

@@ -10,11 +10,13 @@ import mne
 import pandas as pd
 
 from .._messages import Notes, listing
-from ..recording._matching import Pairs, channel_key, check_pairs, match_channels
+from ..recording._keys import channel_key
+from ..recording._matching import Pairs, check_pairs, match_channels
 from ..recording._names import holds_no_brain_signal
 from ._label_tables import LABELS, SCHEMA, Statements, read_statements
 from ._patients import IDENTIFIER, names_patient, patients_of, same_patient
-from ._table import Table, parse_flag, read_table
+from ._table import Table, parse_flag
+from ._table_reader import read_table
 from ._text import PathLike, existing_file
 
 

@@ -11,7 +11,8 @@ import pandas as pd
 from .._messages import listing, logger, warn
 from ._mark_formats import FileMarks, check_times
 from ._patients import PATIENT
-from ._table import Schema, Table, is_missing, read_table, words
+from ._table import Schema, Table, is_missing, words
+from ._table_reader import read_table
 from ._text import MOST_ROWS, decode, read_bytes
 
 UNITS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "min": 60.0, "samples": np.nan}

@@ -10,8 +10,10 @@ import mne
 import numpy as np
 
 from .._messages import listing, logger, suggest, warn
-from ..recording._matching import ends_of, find_channels, parse_names
+from ..recording._keys import ends_of
+from ..recording._matching import find_channels
 from ..recording._names import is_scalp_name, parse_contact, split_pair
+from ..recording._typed_names import parse_names
 from . import _mark_formats as formats
 from ._mark_formats import FileMarks
 from ._mark_tables import UNITS, read_mark_table

@@ -9,7 +9,8 @@ import pandas as pd
 
 from .._messages import Notes, listing
 from ._patients import IDENTIFIER, names_patients
-from ._table import Schema, Table, is_missing, parse_flag, read_table, words
+from ._table import Schema, Table, is_missing, parse_flag, words
+from ._table_reader import read_table
 from ._text import PathLike
 
 _ROMAN = {"I": 1, "II": 2, "III": 3, "IV": 4, "V": 5, "VI": 6}

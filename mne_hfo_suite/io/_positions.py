@@ -10,7 +10,8 @@ import numpy as np
 from .._messages import logger, warn
 from ._label_tables import row_names
 from ._patients import PATIENT
-from ._table import Schema, Table, read_table, words
+from ._table import Schema, Table, words
+from ._table_reader import read_table
 from ._text import PathLike, decode, existing_file, read_bytes
 
 _METRES = {"m": 1.0, "cm": 1e-2, "mm": 1e-3}

@@ -6,12 +6,11 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import mne
-import numpy as np
 import pandas as pd
-from mne.io.constants import FIFF
 
 from .._messages import listing, suggest, warn
-from ._matching import channel_key, ends_of, parse_names
+from ._keys import channel_key, ends_of
+from ._midline import REMEDY, distances_from_midline
 from ._names import (
     Contact,
     bare_name,
@@ -22,6 +21,7 @@ from ._names import (
     split_pair,
 )
 from ._shafts import scalp_channels
+from ._typed_names import parse_names
 
 LEFT, RIGHT = SIDES = ("left", "right")
 _NEITHER = "neither"  # known to have no side, unlike None, which is not known at all
@@ -31,18 +31,6 @@ _WORDS = {
     **dict.fromkeys(("", "midline", "n/a", "none"), _NEITHER),
 }
 _CONVENTIONS = ("names", "10-20", "prefix", "suffix", "prime")
-# How far, in metres, the midline may be from x = 0. The head frame hangs on the ears,
-# and surface RAS on the middle of the scan; only MNI space is built round the midline.
-_MARGINS = {"head": 0.01, "mri": 0.015, "mni_tal": 0.003}
-_HALF_A_HEAD = 0.12  # metres; no contact is further from the midline
-_FRAMES = {
-    FIFF.FIFFV_COORD_HEAD: "head",
-    FIFF.FIFFV_COORD_MRI: "mri",
-    FIFF.FIFFV_MNE_COORD_MNI_TAL: "mni_tal",
-    FIFF.FIFFV_MNE_COORD_RAS: "ras",
-    FIFF.FIFFV_MNE_COORD_MRI_VOXEL: "mri_voxel",
-}
-_REMEDY = "Give the sides by shaft, as in {'LA': 'left', 'RA': 'right'}."
 
 SideOf = Callable[[str], str | None]
 
@@ -81,20 +69,6 @@ def side_word(word: object) -> str:
     return str(side)
 
 
-def frame_of(channels: Iterable[Mapping[str, Any]]) -> str:
-    """Name the frame of some of ``info["chs"]``. It is not always the head's."""
-    frames = {
-        _FRAMES.get(channel["coord_frame"], "unknown")
-        for channel in channels
-        if _is_placed(channel["loc"][:3])
-    }
-    return "unknown" if len(frames) > 1 else next(iter(frames), "head")
-
-
-def _is_placed(point: np.ndarray) -> bool:
-    return bool(np.isfinite(point).all() and np.any(point))
-
-
 def _read_word(word: Any) -> str | None:
     if pd.api.types.is_scalar(word) and pd.isna(word):
         return _NEITHER
@@ -128,11 +102,11 @@ def _source(
 ) -> tuple[SideOf, str]:
     """Give the side of a contact, and what to tell the user where that is unknown."""
     if isinstance(sides, str):
-        return _from_names(sides, contacts), _REMEDY
+        return _from_names(sides, contacts), REMEDY
     if isinstance(sides, mne.io.BaseRaw | mne.BaseEpochs | mne.Evoked):
         sides = sides.info
     if isinstance(sides, mne.Info | mne.channels.DigMontage):
-        lack = f"They have no position. Set a montage, or leave them out. {_REMEDY}"
+        lack = f"They have no position. Set a montage, or leave them out. {REMEDY}"
         return _from_positions(sides), lack
     if isinstance(sides, pd.DataFrame):
         if not len(columns := sides.columns.intersection(["side", "hemisphere"])):
@@ -192,7 +166,7 @@ def _from_mapping(items: list[tuple[Any, Any]], ch_names: Sequence[str]) -> Side
 
 
 def _from_positions(source: Any) -> SideOf:
-    across, margin = _distances_from_midline(source)
+    across, margin = distances_from_midline(source)
     # MNE gives a pair the position of its first contact, and drops the contacts.
     pairs = {name: _ends(name) for name in bipolar_names(list(across))}
     firsts = {ends[0]: across[name] for name, ends in pairs.items()}
@@ -230,46 +204,6 @@ def _from_positions(source: Any) -> SideOf:
     return lambda name: found.get(name) or by_key.get(channel_key(name))
 
 
-def _distances_from_midline(source: Any) -> tuple[dict[str, float], float]:
-    """Give metres to the right of the midline by contact, and how exact they are."""
-    sensors = {}  # of MEG, which lie outside the head
-    if isinstance(source, mne.Info):
-        meg = (FIFF.FIFFV_MEG_CH, FIFF.FIFFV_REF_MEG_CH)
-        electrodes = [ch for ch in source["chs"] if ch["kind"] not in meg]
-        frame = frame_of(electrodes)
-        places = {channel["ch_name"]: channel["loc"][:3] for channel in electrodes}
-        if frame == "head" and (trans := source["dev_head_t"]) is not None:
-            sensors = {
-                ch["ch_name"]: mne.transforms.apply_trans(trans, ch["loc"][:3])
-                for ch in source["chs"]
-                if ch["kind"] == FIFF.FIFFV_MEG_CH and _is_placed(ch["loc"][:3])
-            }
-    else:
-        given = source.get_positions()
-        landmarks = all(given[name] is not None for name in ("lpa", "nasion", "rpa"))
-        if landmarks and given["coord_frame"] not in ("head", "mni_tal"):
-            given = mne.channels.transform_to_head(source).get_positions()
-        frame, places = given["coord_frame"], given["ch_pos"] or {}
-    places = {n: p for n, p in places.items() if _is_placed(p)}
-    if not (places or sensors):
-        raise ValueError(f"No channel has a position. Set a montage. Or: {_REMEDY}")
-    if frame not in _MARGINS:
-        raise ValueError(
-            f"In the {frame!r} frame, x = 0 need not be the midline. Give positions in "
-            f"'mni_tal', 'head' or 'mri', or with fiducials. Or: {_REMEDY}"
-        )
-    if places and np.median([np.linalg.norm(point) for point in places.values()]) > 0.3:
-        raise ValueError("The positions miss the head. Give metres, not millimetres.")
-    across = {name: float(point[0]) for name, point in places.items()}
-    if far := [n for n, x in across.items() if abs(x) > _HALF_A_HEAD]:
-        raise ValueError(
-            f"{listing(far, 4)} would lie over {_HALF_A_HEAD * 100:g} cm from the "
-            "midline, so x = 0 is not the midline: these may be voxels, or a scanner's "
-            f"coordinates. Transform them. Or: {_REMEDY}"
-        )
-    return across | {n: float(p[0]) for n, p in sensors.items()}, _MARGINS[frame]
-
-
 def _from_names(convention: str, contacts: list[str]) -> SideOf:
     if convention not in _CONVENTIONS:
         raise ValueError(
@@ -287,7 +221,7 @@ def _from_names(convention: str, contacts: list[str]) -> SideOf:
     if convention == "prime" and not any(s.endswith("'") for s in shafts.values()):
         warn(
             "No shaft is primed, so all are taken to be on the right. If the prime is "
-            f"spelt otherwise, as in Ap1: {_REMEDY}"
+            f"spelt otherwise, as in Ap1: {REMEDY}"
         )
 
     def side_of(name: str) -> str | None:
@@ -350,4 +284,4 @@ def _check_unambiguous(shafts: set[str]) -> None:
         )
     else:
         return
-    raise ValueError(f"The names do not settle the sides: {why}. Or: {_REMEDY}")
+    raise ValueError(f"The names do not settle the sides: {why}. Or: {REMEDY}")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..recording._matching import channel_key, ends_of
+from ..recording._keys import channel_key, ends_of
 from ..recording._spans import ranges
 from ._intervals import ANY
 

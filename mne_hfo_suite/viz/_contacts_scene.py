@@ -16,7 +16,8 @@ from scipy.spatial import KDTree
 from .._messages import listing, warn
 from ..anatomy import HeadModel, Zone
 from ..anatomy._nifti import read_mask
-from ..recording._matching import contacts_of, named_contacts
+from ..recording._keys import contacts_of
+from ..recording._matching import named_contacts
 from ._brain_meshes import mask_surface
 from ._brain_scene import (
     GLASS,

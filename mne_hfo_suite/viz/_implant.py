@@ -20,8 +20,8 @@ from .._messages import listing, warn
 from ..anatomy._freesurfer import read_head_to_mri, subject_folder, subject_frames
 from ..anatomy._mesh import Mesh
 from ..anatomy._template import cortex_file, template_fiducials, template_trans
-from ..recording._matching import channel_key, ends_of
-from ..recording._sides import frame_of
+from ..recording._keys import channel_key, ends_of
+from ..recording._midline import frame_of
 
 _REACH = 0.015  # m; how far beyond the cortex's hull a contact may be
 _FRAMES = {"mni_tal": "mni305", "ras": "scanner"}

@@ -13,7 +13,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from .._messages import listing, suggest, warn
-from ..recording._matching import channel_key, contacts_of
+from ..recording._keys import channel_key, contacts_of
 from ..recording._names import Contact, parse_contact
 from ..recording._shafts import scalp_channels
 from ._implant import given_places

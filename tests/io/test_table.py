@@ -8,7 +8,8 @@ import zipfile
 import openpyxl
 import pytest
 
-from mne_hfo_suite.io._table import Schema, read_table
+from mne_hfo_suite.io._table import Schema
+from mne_hfo_suite.io._table_reader import read_table
 
 pytestmark = pytest.mark.filterwarnings("error")
 

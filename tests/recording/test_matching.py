@@ -4,7 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from mne_hfo_suite.recording._matching import channel_key, match_channels, parse_names
+from mne_hfo_suite.recording._keys import channel_key
+from mne_hfo_suite.recording._matching import match_channels
+from mne_hfo_suite.recording._typed_names import parse_names
 
 CONTACTS = [f"{shaft}{n}" for shaft in ("A", "A'", "AD") for n in range(1, 6)]
 PAIRS = [f"{s}{n}-{s}{n + 1}" for s in ("A", "A'", "AD") for n in range(1, 5)]
