@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +11,7 @@ import pandas as pd
 from .._messages import listing
 from ..io import read_channel_labels
 from ..io._heard import heard
+from ..recording._keys import contacts_of
 from ..recording._matching import match_channels
 from ..recording._names import parse_contact
 from ._config import Patient
@@ -23,6 +25,28 @@ Labels = dict[str, list[str]]  # a label of which nothing is known is absent
 
 
 def read_labels(
+    recording: Recording, channels: list[str], patient: Patient, problems: list[Problem]
+) -> Labels:
+    """Give the bad channels, and the zones by contact where they were given so.
+
+    Kept as the pairs that they touch, contacts would pass their label on to their
+    neighbours in any referential result of the same patient.
+    """
+    labels = _on_channels(recording, channels, patient, problems)
+    contacts = list(dict.fromkeys(c for own in contacts_of(channels) for c in own))
+    if not any(len(own) == 2 for own in contacts_of(channels)):
+        return labels
+    with heard():  # all was said the first time
+        by_contact = _on_channels(recording, contacts, patient, [])
+    for zone in ZONES:
+        if labels.get(zone) and (names := by_contact.get(zone)):
+            touched = compress(channels, match_channels(names, channels).mask)
+            if set(touched) == set(labels[zone]):
+                labels[zone] = names
+    return labels
+
+
+def _on_channels(
     recording: Recording, channels: list[str], patient: Patient, problems: list[Problem]
 ) -> Labels:
     """Take each zone from the last source that gives it; bad channels from all."""
@@ -76,6 +100,7 @@ def read_labels(
 
 def choose_bads(
     recording: Recording,
+    channels: list[str],
     bads: Sequence[str],
     soz: Sequence[str],
     rule: str,
@@ -87,6 +112,7 @@ def choose_bads(
     signal. The channels that are marked for their spikes then come back too, or the SOZ
     would have no rivals.
     """
+    soz = list(compress(channels, match_channels(soz, channels).mask)) if soz else []
     if not (both := [name for name in soz if name in bads]):
         return list(bads)
     count = f"{len(both)} of {len(soz)} SOZ channels are marked bad"

@@ -82,7 +82,7 @@ def excluded(
     if blind:
         text = (
             "Some recordings have no start time of their own, so they may lie near "
-            "seizures in the others. Give acq_time in scans.tsv."
+            "seizures in the others. In BIDS, give each an acq_time."
         )
         problems.append(plain("warning", text))
     if known and not all(survey for r, survey in surveys.items() if not r.saved):

@@ -53,7 +53,12 @@ def survey(recording: Recording, patient: Patient, onset: Any) -> Product:
         "duration": inst.duration if is_raw else _seconds(inst),
         "labels": labels,
         "bads": choose_bads(
-            recording, bads, labels.get("soz", []), patient.bad_soz, problems
+            recording,
+            inst.ch_names,
+            bads,
+            labels.get("soz", []),
+            patient.bad_soz,
+            problems,
         ),
         "sides": stated_sides(recording),
         "electrodes": _electrodes(recording),

@@ -118,6 +118,35 @@ def test_saved_results_give_the_report_of_their_recordings(patient, tmp_path, ha
     assert not handed[-1]["recordings"]
 
 
+@pytest.mark.parametrize(
+    ("given", "expected"),
+    [
+        ({"soz": "LA3"}, {"LA3", "LA2-LA3", "LA3-LA4"}),
+        ({"labels": "soz.csv"}, {"LA3", "LA2-LA3", "LA3-LA4"}),
+        (
+            {"soz": "LA2-4", "statistics": {"pairs": "both"}},
+            {"LA2", "LA3", "LA4", "LA2-LA3", "LA3-LA4"},
+        ),
+    ],
+)
+def test_a_bipolar_result_does_not_widen_the_zone(tmp_path, handed, given, expected):
+    raw = mhs.simulate.intracranial(shafts=["LA"], duration=5).raw
+    saved = [
+        raw.hfo.detect("staba").save("a.h5"),
+        raw.hfo.detect("hilbert", reference="bipolar").save("b.h5"),
+    ]
+    (tmp_path / "soz.csv").write_text("contact,soz\nLA3,x\nLA4,\n")
+    done = mhs.cohort.report(saved, **given)
+    assert set(done.metrics.query("soz").index) == expected
+
+
+def test_pairs_that_are_named_stay_pairs(handed):
+    raw = mhs.simulate.intracranial(shafts=["LA"], duration=5).raw
+    saved = raw.hfo.detect("staba", reference="bipolar").save("a.h5")
+    done = mhs.cohort.report(saved, soz="LA2-LA3")
+    assert list(done.metrics.query("soz").index) == ["LA2-LA3"]
+
+
 def test_labels_that_suit_nothing_and_mixed_patients_are_refused(pair, tmp_path):
     files = [file_of(pair, subject, "ieeg.edf") for subject in ("01", "02")]
     with pytest.raises(ValueError, match="of 2 subjects"):
