@@ -25,6 +25,7 @@ from ._problem import usable_channels
 from ._types import phfo_types, spike_types
 
 _DETECTOR = "spike_ripple"
+_FEWEST = 5  # events in a map that gets no warning
 
 
 def image(
@@ -214,6 +215,14 @@ def _assemble(
     everything = np.ones(len(kinds), bool)
     maps = make(mapper.bursts, {"phfo": is_phfo})
     maps |= make(mapper.spikes, {"pspike": kinds == "pspike", "spike": everything})
+    counts = {"phfo": is_phfo.sum(), "pspike": (kinds == "pspike").sum()}
+    for name, count in (counts | {"spike": len(kinds)}).items():
+        if 0 < count < _FEWEST:
+            notes.warn(
+                f"The {name} map rests on only {count} event{'s' * int(count > 1)}, so "
+                "an artifact or noise can decide it. Look at the events, or image a "
+                "longer recording."
+            )
     types = make(mapper.bursts, _members(of_events))
     types |= make(mapper.spikes, _members(of_spikes))
     notes += dict.fromkeys(note for source in maps.values() for note in source.notes)

@@ -58,7 +58,8 @@ def test_user_can_see_and_override_the_clusters():
 def test_a_single_spike_is_judged_alone():
     sim = patient()
     best = phfos(study()).nlargest(1, "prominence").spike_time.item()
-    result = sim.raw.hfo.image(head(), spikes=[best])
+    with pytest.warns(RuntimeWarning, match="map rests on only 1 event,"):
+        result = sim.raw.hfo.image(head(), spikes=[best])
     assert result.spikes.to_data_frame().kind.tolist() == ["pspike"]
     assert any("judged alone" in note for note in result.notes)
     assert result.clusters.empty
