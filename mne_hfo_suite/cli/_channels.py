@@ -1,6 +1,7 @@
 """What the commands on one recording share: opening it, its channels and labels."""
 
 import argparse
+import math
 from pathlib import Path
 from typing import Any
 
@@ -107,7 +108,8 @@ def say_labels(
             warn(f"There is no AUC against the {zone}. {error}")
         else:
             auc = found.to_data_frame()["auc"].iloc[0]
-            say(f"  AUC of {'low' if low else 'high'} {name} for the {zone}: {auc:.2f}")
+            text = "none" if math.isnan(auc) else f"{auc:.2f}"
+            say(f"  AUC of {'low' if low else 'high'} {name} for the {zone}: {text}")
 
 
 def _picks(args: argparse.Namespace, inst: Any) -> list[str]:

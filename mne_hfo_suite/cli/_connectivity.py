@@ -44,6 +44,7 @@ def add_arguments(parser: Parser) -> None:
 def main(args: argparse.Namespace) -> int:
     """Measure, summarise and save."""
     from ..io import read
+    from ..results import Detections
 
     output = Output(args, (".h5",), "metrics")
     method = get_registry().get(Connectivity, args.method)
@@ -53,6 +54,10 @@ def main(args: argparse.Namespace) -> int:
     options = _channels.channel_options(args, inst)
     seizures = _seizures(args.seizures, inst)
     events = args.events and read(args.events)
+    if args.events and not isinstance(events, Detections):
+        raise ValueError(
+            f"{args.events} holds no events. Give --events what hfo-suite detect saved."
+        )
     if events is None and method.needs_events:
         logger.info("Detecting and redacting with the defaults, for want of --events.")
         events = inst.hfo.detect(**options).redact(inst, n_jobs=args.n_jobs)

@@ -21,6 +21,8 @@ _KEYWORD = re.compile(
     """,
     re.VERBOSE,
 )
+_CALL = r"(?<![\w.])(?:\w+\.)+\w+\((?:\w+,\s)?(?P<last>[^()]*)\)"
+_ADVICE = re.compile(f"{_CALL}|{_KEYWORD.pattern}", re.VERBOSE)
 _ABSENT_IS_NONE = (
     "--reference",
     "--picks",
@@ -56,7 +58,14 @@ def as_options(message: str, options: Collection[str]) -> str:
         value = (match["items"] or "").replace(",", " ") or (match["value"] or "")
         return " ".join([option, *value.strip("'\"").split()])
 
-    return _KEYWORD.sub(respell, message)
+    def call(match: re.Match[str]) -> str:
+        """Give the option in place of a call that only passes it, or else the call."""
+        keyword = _KEYWORD.fullmatch(match["last"].strip())
+        return (
+            respell(keyword) if keyword and respell(keyword) != keyword[0] else match[0]
+        )
+
+    return _ADVICE.sub(lambda m: respell(m) if m["name"] else call(m), message)
 
 
 @contextmanager

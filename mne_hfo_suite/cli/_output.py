@@ -69,7 +69,7 @@ def file_of(option: str, path: Path, *endings: str) -> Path:
         return with_ending(path, *endings)
     except ValueError as error:
         message = str(error).replace("path", option, 1)
-        if option == "--out" and not path.suffix:
+        if ".h5" in endings and not path.suffix:
             message += f" For a new folder, write {path}{os.sep}"
         raise ValueError(message) from None
 

@@ -3,6 +3,7 @@
 import argparse
 from pathlib import Path
 
+from ._output import file_of
 from ._run import add_settings, execute
 
 
@@ -31,4 +32,8 @@ def main(args: argparse.Namespace) -> int:
     """Run the command, and give its exit status."""
     from ..cohort import report
 
+    file_of("--out", args.out, ".html", ".htm")
+    for path in args.paths:
+        if path.suffix.lower() in (".csv", ".xlsx", ".xls", ".ods"):
+            raise ValueError(f"{path} is no recording. Put --labels before it.")
     return execute(report, args.paths, args)

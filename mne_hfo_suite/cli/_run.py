@@ -80,6 +80,10 @@ def execute(
     """Call `run` or `report` with the options, and print what came of it."""
     keys = ("subjects", "outcomes", "onset", "seizure_margin", "soz", "resected")
     settings = {k: getattr(args, k) for k in keys if getattr(args, k) is not None}
+    for option, paths in (("--labels", args.labels), ("--outcomes", [args.outcomes])):
+        for path in filter(None, paths or ()):
+            if not path.expanduser().is_file():
+                raise ValueError(f"There is no file {path}, which {option} names.")
     table = table_options(args) | {"patient": args.patient}
     table = {key: value for key, value in table.items() if value is not None}
     if args.labels:

@@ -213,6 +213,9 @@ def test_an_outside_plugins_parameters(cli, implant, registry):
         ("detect {} --soz LA1, LA2", 2, "Put quotes round"),
         ("detect {} --patient P1", 1, "--patient goes with --labels"),
         ("detect {0} -o {0}/a.tsv", 1, "is a file"),
+        ("report {} -o a.pdf", 1, "--out must end in .html"),
+        ("report {} --labels no.xlsx", 1, "no file no.xlsx, which --labels names"),
+        ("report {} soz.xlsx", 1, "Put --labels before it"),
         ("ictal {}", 1, "onset"),
         ("ictal {} --onset 500", 1, "500"),
         ("connectivity {} --seizures 5", 1, "a smaller seizure_margin"),
@@ -238,6 +241,20 @@ def test_advice_to_switch_off_is_respelt():
         as_options("ssd=False, gate=None, reference=None or partial=False", options)
         == "--no-ssd, --gate none, no --reference or no --partial"
     )
+
+
+def test_a_call_becomes_its_option_or_stays_whole():
+    call = "Use mhs.io.read_recording(path, partial=True)."
+    assert as_options(call, ["--partial"]) == "Use --partial."
+    assert as_options(call, []) == call
+    other = "events.select(kind=...) keeps some."
+    assert as_options(other, ["--kind"]) == other
+
+
+def test_events_must_be_events(cli, implant):
+    cli("connectivity", implant, "--picks", "LA1-4", "-o", "a.h5")
+    words = ["--method", "hfo_network", "--events", "a.h5"]
+    assert "a.h5 holds no events" in cli("connectivity", implant, *words, status=1).err
 
 
 def test_notes_come_once_in_the_terms_of_the_command(cli, implant, tmp_path):
