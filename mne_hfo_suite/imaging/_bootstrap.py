@@ -20,12 +20,15 @@ _FEW_SPIKES = 3
 def bootstrap(
     study: Study,
     zone: Zone,
-    n_draws: int,
+    n_resamples: int,
     random_state: int | np.random.Generator | None,
 ) -> Analysis:
     """Draw, average, image and score; `Study.bootstrap` documents the arguments."""
-    if isinstance(n_draws, bool) or not (isinstance(n_draws, Integral) and n_draws > 0):
-        raise ValueError(f"n_draws must be a whole number from 1 up, got {n_draws!r}.")
+    whole = isinstance(n_resamples, Integral) and not isinstance(n_resamples, bool)
+    if not (whole and n_resamples > 0):
+        raise ValueError(
+            f"n_resamples must be a whole number from 1 up, got {n_resamples!r}."
+        )
     scorer, notes = Scorer(study.head, zone), Notes()
     groups = _groups(study, notes)
     size = min(map(len, groups.values()))
@@ -34,7 +37,7 @@ def bootstrap(
     is_phfo = (study.events._table["kind"] == "phfo").to_numpy()
     imager = Mapper(study._clips, is_phfo, study.head, study._recipe).spike_imager
     rng, rows = np.random.default_rng(random_state), []
-    counts = {kind: n_draws if len(g) > size else 1 for kind, g in groups.items()}
+    counts = {kind: n_resamples if len(g) > size else 1 for kind, g in groups.items()}
     with progress_bar(sum(counts.values()), "Drawing spikes") as bar:
         for kind, peaks in groups.items():
             for start in range(0, counts[kind], _DRAWS_AT_ONCE):
@@ -50,7 +53,9 @@ def bootstrap(
     summary = pd.DataFrame(sizes | {"draws": counts}).rename_axis("kind")
     seed = random_state if isinstance(random_state, Integral) else None
     parameters = FrozenDict(
-        study.provenance.parameters, n_draws=n_draws, bootstrap_random_state=seed
+        study.provenance.parameters,
+        bootstrap_n_resamples=n_resamples,
+        bootstrap_random_state=seed,
     )
     return Analysis(
         name="bootstrap",

@@ -96,7 +96,7 @@ class StudyAnalyses:
         self,
         zone: Zone,
         *,
-        n_draws: int = 1000,
+        n_resamples: int = 1000,
         random_state: int | np.random.Generator | None = 0,
     ) -> Analysis:
         """Compare the maps of pspikes, nspikes and rspikes, averaging equally many.
@@ -108,7 +108,7 @@ class StudyAnalyses:
         ----------
         zone : Zone
             Such as the resection.
-        n_draws : int
+        n_resamples : int
             Draws from each of the larger groups.
         random_state : int | numpy.random.Generator | None
             The seed.
@@ -120,7 +120,7 @@ class StudyAnalyses:
         """
         from ..imaging._bootstrap import bootstrap
 
-        return bootstrap(cast("Study", self), zone, n_draws, random_state)
+        return bootstrap(cast("Study", self), zone, n_resamples, random_state)
 
     def roc(self, zone: Zone, *, types: bool = False) -> Analysis:
         """Compare every map with a zone at every threshold.

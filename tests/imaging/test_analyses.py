@@ -112,13 +112,13 @@ def test_cluster_view_shows_the_spike_and_the_ripple_in_the_chosen_cluster():
 
 def test_bootstrap_matches_sizes_and_favours_the_focus_with_ripples():
     zone = patient().zone(head())
-    result = study().bootstrap(zone, n_draws=60)
+    result = study().bootstrap(zone, n_resamples=60)
     summary, counts = result.summary, study().spikes.to_data_frame().kind.value_counts()
     assert (summary.drawn == counts.min()).all()
     assert summary.draws.to_dict() == (1 + 59 * (counts > counts.min())).to_dict()
     assert summary.localization_error.idxmin() == "pspike"
     assert result.to_data_frame().equals(
-        study().bootstrap(zone, n_draws=60).to_data_frame()
+        study().bootstrap(zone, n_resamples=60).to_data_frame()
     )
     with pytest.raises(TypeError, match="must be a Zone"):
         study().bootstrap(zone.mask)
@@ -129,7 +129,7 @@ def test_smallest_group_scores_as_its_own_map_does():
     kinds = study().spikes.to_data_frame().kind
     own = study().reimage(spike_types=kinds).compare(zone, types=True)
     smallest = kinds.value_counts().idxmin()
-    found = study().bootstrap(zone, n_draws=2).summary.loc[smallest, own.columns]
+    found = study().bootstrap(zone, n_resamples=2).summary.loc[smallest, own.columns]
     np.testing.assert_allclose(found, own.loc[f"spike {smallest}"], atol=1e-9)
 
 
@@ -182,10 +182,14 @@ def test_roc_agrees_with_scikit_learn_and_with_compare():
 )
 def test_every_analysis_has_a_table_and_a_picture(name, text):
     zone = {"zone": patient().zone(head())}
-    options = {"roc": zone, "bootstrap": zone | {"n_draws": 5}}.get(name, {})
+    options = {"roc": zone, "bootstrap": zone | {"n_resamples": 5}}.get(name, {})
     analysis = getattr(study(), name)(**options)
     assert str(analysis.summary.index[0]) in repr(analysis)
     assert analysis._repr_html_().count("<table") == 2
     figure = analysis.plot()
     assert any(text in item.get_text() for item in figure.findobj(plt.Text))
+    if name == "roc":
+        figure.draw_without_rendering()
+        legend = figure.axes[1].get_legend().get_window_extent()
+        assert not any(legend.overlaps(axes.bbox) for axes in figure.axes)
     plt.close(figure)
