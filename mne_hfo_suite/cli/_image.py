@@ -60,13 +60,15 @@ def main(args: argparse.Namespace) -> int:
     """Image, summarise and save."""
     import pandas as pd
 
+    from ..anatomy._files import make_head, read_zone
+
     table = "concordance" if args.resection_mask or args.soz_mask else None
     output = Output(args, (".h5",), table, pictures=(".png", ".html"))
     inst = _channels.open_file(args)
     spikes = read_spikes(args, inst, **table_options(args))
-    head = _head(args, inst.info)
+    head = make_head(inst.info, **_head_options(args))
     zones = {
-        name: _zone(path, head, args.space)
+        name: read_zone(head, path, space=args.space)
         for name in ("resection", "soz")
         if (path := getattr(args, f"{name}_mask"))
     }
@@ -94,29 +96,11 @@ def main(args: argparse.Namespace) -> int:
     return 0
 
 
-def _head(args: argparse.Namespace, info: Any) -> Any:
-    import mne
-
-    from ..anatomy import HeadModel
-
-    if args.subject:
-        return HeadModel.from_freesurfer(
-            info, args.subject, args.subjects_dir, args.trans
-        )
-    if args.trans or (args.subjects_dir and not args.forward):
+def _head_options(args: argparse.Namespace) -> dict[str, Any]:
+    if not args.subject and (args.trans or (args.subjects_dir and not args.forward)):
         raise ValueError("Name the FreeSurfer subject too, with --subject.")
-    if args.forward:
-        forward = mne.read_forward_solution(args.forward)
-        return HeadModel.from_forward(forward, subjects_dir=args.subjects_dir)
-    return HeadModel.template(info)
-
-
-def _zone(path: Path, head: Any, space: str | None) -> Any:
-    from ..anatomy import Zone
-
-    if path.suffix == ".label":
-        return Zone.from_label(path, head)
-    return Zone.from_nifti(path, head, space=space)
+    keys = ("subject", "forward", "subjects_dir", "trans")
+    return {key: value for key in keys if (value := getattr(args, key))}
 
 
 def _draw(study: Any, output: Output, zones: dict[str, Any]) -> None:

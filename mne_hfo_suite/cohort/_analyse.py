@@ -7,7 +7,7 @@ from typing import Any
 import mne
 import numpy as np
 
-from ..anatomy import HeadModel
+from ..anatomy._files import make_head
 from ..io import read, read_marks, read_recording
 from ..io._heard import heard
 from ..plugin import get_registry
@@ -101,18 +101,10 @@ def _arguments(inst: Any, step: Step, inputs: Inputs) -> dict[str, Any]:
     if step.kind == "ictal":
         given["onset"] = inputs.onsets
     if inputs.head is not None:
-        given["head"] = _head(inst.info, dict(inputs.head))
+        given["head"] = make_head(inst.info, **inputs.head)
     if inputs.marks is not None and isinstance(inst, mne.io.BaseRaw):
         given["spikes"] = _spikes(inst, dict(inputs.marks))
     return given
-
-
-def _head(info: mne.Info, options: dict[str, Any]) -> HeadModel:
-    if "forward" in options:
-        forward = mne.read_forward_solution(options.pop("forward"))
-        return HeadModel.from_forward(forward, **options)
-    make = HeadModel.from_freesurfer if "subject" in options else HeadModel.template
-    return make(info, **options)
 
 
 def _spikes(raw: mne.io.BaseRaw, options: dict[str, Any]) -> Any:

@@ -7,11 +7,12 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
+from .._messages import listing
 from ..anatomy import HeadModel, Zone
 from ..io import read_channel_labels, read_marks, read_outcomes
 from ..plugin._params import make_params, param
-from ..recording._matching import parse_names
 from ..recording._sides import resolve_sides
+from ..recording._typed_names import parse_names
 from ._steps import CONTRACTS, Step, read_steps
 from ._toml import existing, file_options, keywords, table, texts, typed, within
 
@@ -202,7 +203,17 @@ def _personal(key: str, value: Any, base: Path) -> Any:
         case "head":
             return _head(value, base)
         case _:
-            return file_options(key, value, Zone.from_nifti, base)
+            return _resection(value, base)
+
+
+def _resection(value: Any, base: Path) -> dict[str, Any]:
+    options = file_options("resection", value, Zone.from_nifti, base)
+    if options["path"].suffix == ".label" and (more := options.keys() - {"path"}):
+        raise ValueError(
+            f"resection: {listing(sorted(more))} would have no effect on a .label "
+            "file. Give the path alone, or a NIfTI mask."
+        )
+    return options
 
 
 def _sides(value: Any) -> Any:

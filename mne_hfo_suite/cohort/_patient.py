@@ -2,7 +2,6 @@
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -10,6 +9,7 @@ import pandas as pd
 from .. import clinical, viz
 from .._messages import listing
 from ..anatomy import Zone
+from ..anatomy._files import read_zone
 from ..io import read
 from ..recording._matching import match_channels
 from ..results import Detections, Recruitment, Study
@@ -139,12 +139,8 @@ def patient_report(
 def _zone(case: Case, study: Study, problems: list[Problem]) -> Zone | None:
     if case.resection is None:
         return None
-    options = dict(case.resection)
-    path: Path = options.pop("path")
     try:
-        if path.suffix == ".label":
-            return Zone.from_label(path, study.head)
-        return Zone.from_nifti(path, study.head, **options)
+        return read_zone(study.head, **case.resection)
     except (ValueError, TypeError, OSError) as error:
         public = "The resection cannot be read, or does not fit the head model."
         problems.append(Problem("failed", describe(error), public, "resection"))

@@ -61,6 +61,13 @@ def test_paths_count_from_the_file_and_keywords_from_here(tmp_path, monkeypatch)
     assert config.outcomes == {"path": tmp_path / "b.csv"}
 
 
+def test_a_mask_s_options_are_refused_for_a_label(tmp_path):
+    (path := tmp_path / "lh.cut.label").touch()
+    assert read_config({"resection": path}).everyone.resection == {"path": path}
+    with pytest.raises(ValueError, match="margin would have no effect"):
+        read_config({"resection": {"path": path, "margin": 0.005}})
+
+
 def test_none_is_spelt_as_text_unless_it_is_a_choice():
     config = {
         "detect": {"staba": {"reference": "none"}},
