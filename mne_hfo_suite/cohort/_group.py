@@ -15,7 +15,7 @@ from ._problems import Problem, Wording, plain
 from ._scoring import attempt, score
 from ._store import Product, Store
 
-_OUTCOME = "outcome"
+_OUTCOME = "outcomes"
 
 
 @dataclass(frozen=True)

@@ -26,16 +26,16 @@ def outcomes_of(
         if given:
             raise
         public = "The outcomes in the table of participants cannot be read."
-        problem = Problem("warning", describe(error), public, "outcome")
+        problem = Problem("warning", describe(error), public, "outcomes")
         return {}, [] if str(error).startswith("participants.tsv needs") else [problem]
     public = "The table of outcomes is in doubt; the table of problems says why."
-    problems = [Problem("warning", text, public, "outcome") for text in said]
+    problems = [Problem("warning", text, public, "outcomes") for text in said]
     found = {}
     for subject in subjects:
         rows = same_patient(subject, table.index)
         if len(rows) > 1:
             text = f"sub-{subject} could be any of {listing(rows)}, and has no outcome."
-            problems.append(Problem("warning", text, public, "outcome"))
+            problems.append(Problem("warning", text, public, "outcomes"))
         elif rows:
             row = table.loc[rows].to_dict("records")[0]
             found[subject] = {

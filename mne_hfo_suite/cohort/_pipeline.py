@@ -246,7 +246,7 @@ class Pipeline:
         receipts = {s: self.progress.drop(tasks[s]) for s in tasks if s not in wanted}
         receipts |= self.progress.do(wanted, what, derived=True)
         for subject, receipt in receipts.items():
-            self._note(receipt.problems, subject, step="report")
+            self._note(receipt.problems, subject, step="reports")
             if receipt.files:
                 (self.reports[subject],) = receipt.files
 
