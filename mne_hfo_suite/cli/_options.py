@@ -72,7 +72,8 @@ def read_labels(
 
     from .._messages import listing, warn
     from ..io import read_channel_labels
-    from ..recording._matching import match_channels, parse_names
+    from ..recording._matching import match_channels
+    from ..recording._typed_names import parse_names
 
     typed = {key: text for key in ("soz", "resected") if (text := getattr(args, key))}
     if args.patient and not args.labels:

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..recording._matching import channel_key
+from ..recording._keys import channel_key
 from ..results import Detections, Network, Recruitment
 
 COUNT = "recordings"

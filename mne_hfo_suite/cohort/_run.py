@@ -9,7 +9,7 @@ from typing import Any
 
 from .._messages import listing, warn
 from .._threads import count_workers
-from ..io._atomic import _check, with_ending, write_bytes
+from ..io._atomic import check_free, with_ending, write_bytes
 from ..plugin import Registry
 from . import _derivatives
 from ._config import Config, Given, read_config
@@ -113,7 +113,7 @@ def report(
     run : Run
     """
     checked, page = read_config(config, settings), with_ending(out, ".html", ".htm")
-    _check([page], overwrite)
+    check_free([page], overwrite)
     items = [paths] if isinstance(paths, str | PathLike) else list(paths)
     if not items:
         raise ValueError("paths is empty. Name a recording, or a folder of them.")

@@ -11,7 +11,7 @@ import pandas as pd
 from .._messages import listing
 from ..io import find_onset, find_onsets
 from ..recording._annotations import onsets_in
-from ..recording._spans import join_spans
+from ..recording._spans import unite
 from ._problems import Problem, plain
 from ._recordings import Recording
 
@@ -77,7 +77,7 @@ def excluded(
                 seizures += (np.array(known[other]["seizures"]) + there - here).tolist()
         edges = np.reshape(seizures, (-1, 2)) + np.array([-margin, margin])
         edges = np.rint(1e3 * edges.clip(0, survey["duration"])).astype(int)
-        spans[recording] = (join_spans(edges[edges[:, 1] > edges[:, 0]]) / 1e3).tolist()
+        spans[recording] = (unite(edges) / 1e3).tolist()
     problems = []
     if blind:
         text = (

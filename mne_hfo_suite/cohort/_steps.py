@@ -11,7 +11,7 @@ from ..accessor import RawAccessor
 from ..detection._redact import RULES
 from ..ictal._settings import make_settings
 from ..plugin import Connectivity, Detector, IctalMetric, Inverse, Method, get_registry
-from ..recording._band import _as_band
+from ..recording._band import as_band
 from ._toml import keywords, table, texts, typed, within
 
 CONTRACTS: dict[str, type[Method]] = {
@@ -158,7 +158,7 @@ def _option(key: str, value: Any) -> Any:
     ):
         return None
     if key == "band":
-        return _as_band(value)
+        return as_band(value)
     if key == "detector_params":
         detector = get_registry().get(Detector, "spike_ripple")
         value = _params(detector, table(value))

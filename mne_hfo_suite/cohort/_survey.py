@@ -8,7 +8,7 @@ import numpy as np
 
 from ..io import read, read_recording
 from ..io._heard import heard
-from ..io._onsets import _label
+from ..io._onsets import public_label
 from ..recording._names import is_scalp_name
 from ..recording._picks import unusable_channels
 from ..results import Study
@@ -72,7 +72,7 @@ def survey(recording: Recording, patient: Patient, onset: Any) -> Product:
 def public(text: str, recording: Recording, inst: Any) -> str:
     """Make a message about a recording fit for a report."""
     texts = set(() if inst.annotations is None else inst.annotations.description)
-    return scrub(text, [recording.path], (t for t in texts if "..." in _label(t)))
+    return scrub(text, [recording.path], (t for t in texts if "..." in public_label(t)))
 
 
 def _seconds(epochs: mne.BaseEpochs) -> float:

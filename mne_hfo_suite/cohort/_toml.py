@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from .._messages import suggest
-from ..plugin._params import _describe, _fits, _plain
+from ..plugin._params import describe_hint, fits_hint, plain_value
 
 
 @contextmanager
@@ -34,9 +34,9 @@ def table(given: Any, known: Collection[str] | None = None) -> dict[str, Any]:
 
 def typed(name: str, value: Any, hint: Any) -> Any:
     """Check a value's type; lists become tuples."""
-    value = _plain(value)
-    if not _fits(value, hint):
-        raise ValueError(f"{name} must be {_describe(hint)}, got {value!r}.")
+    value = plain_value(value)
+    if not fits_hint(value, hint):
+        raise ValueError(f"{name} must be {describe_hint(hint)}, got {value!r}.")
     return value
 
 

@@ -53,7 +53,7 @@ def drafting(paths: Sequence[Path], *, overwrite: bool) -> Iterator[Path]:
     files leaves the remaining drafts, whole, in the scratch folder.
     """
     folder = paths[0].parent
-    _check(paths, overwrite)
+    check_free(paths, overwrite)
     if blocking := [part for part in (folder, *folder.parents) if part.is_file()]:
         raise NotADirectoryError(f"{blocking[0]} is a file. Choose another folder.")
     try:
@@ -62,7 +62,7 @@ def drafting(paths: Sequence[Path], *, overwrite: bool) -> Iterator[Path]:
             dir=folder, prefix=DRAFT, ignore_cleanup_errors=True
         ) as scratch:
             yield Path(scratch)
-            _check(paths, overwrite)
+            check_free(paths, overwrite)
             _commit(Path(scratch), paths, overwrite)
     except OSError as error:
         # The caller may also read files while it drafts, and those errors are its own.
@@ -78,7 +78,7 @@ def drafting(paths: Sequence[Path], *, overwrite: bool) -> Iterator[Path]:
         raise clear from error
 
 
-def _check(paths: Sequence[Path], overwrite: bool) -> None:
+def check_free(paths: Sequence[Path], overwrite: bool) -> None:
     if folders := [path for path in paths if os.path.isdir(path)]:
         raise IsADirectoryError(f"{folders[0]} is a folder. Choose another name.")
     if not overwrite and (there := [path for path in paths if os.path.lexists(path)]):
@@ -108,7 +108,7 @@ def _commit(scratch: Path, paths: Sequence[Path], overwrite: bool) -> None:
                 path.unlink(missing_ok=True)
             elif overwrite or not _link(draft, path):
                 # Unlike a move, a link fails if another writer has come first.
-                _check([path], overwrite)
+                check_free([path], overwrite)
                 draft.replace(path)
             done.append(path)
     except BaseException:

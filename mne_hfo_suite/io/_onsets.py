@@ -92,7 +92,9 @@ def find_onset(
     chosen = found if choice is None else _choose(choice, found, events)
     if chosen["onset"].nunique() == 1:
         onset, text = chosen.iloc[0][["onset", "description"]]
-        message = f"The seizure's onset is taken from {_label(text)!r} at {onset:g} s."
+        message = (
+            f"The seizure's onset is taken from {public_label(text)!r} at {onset:g} s."
+        )
         if choice is None and _is_doubtful(text):
             warn(f"{message} That may not be its onset in the EEG: check it.")
         elif onset < 1e-6:  # MNE cuts a lasting mark to what is left of it
@@ -173,7 +175,7 @@ def _words(text: str) -> list[str]:
     return words(parted)
 
 
-def _label(text: str) -> str:
+def public_label(text: str) -> str:
     kept = (
         word if word in _SHOWN or re.fullmatch(r"\d\d?", word) else "..."
         for word in _words(text)
@@ -226,7 +228,9 @@ def _candidates(events: pd.DataFrame) -> pd.DataFrame:
             "onset": starts,
             "end": np.where(np.isnan(end) & lasts, starts + lengths, end),
             "description": found["description"].array,
-            "label": pd.array([_label(text) for text in found["description"]], str),
+            "label": pd.array(
+                [public_label(text) for text in found["description"]], str
+            ),
         }
     )
 

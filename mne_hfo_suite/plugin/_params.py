@@ -59,11 +59,12 @@ def make_params(method: str, cls: type, given: Mapping[str, Any]) -> Any:
             raise TypeError(
                 f"{method!r} has no parameter {name!r}. {suggest(name, fields)}"
             )
-        value = values[name] = _plain(value)
-        if not _fits(value, hints[name]):
+        value = values[name] = plain_value(value)
+        if not fits_hint(value, hints[name]):
             wrong = ValueError if isinstance(value, str | float) else TypeError
             raise wrong(
-                f"{name} of {method!r} must be {_describe(hints[name])}, got {value!r}."
+                f"{name} of {method!r} must be {describe_hint(hints[name])}, "
+                f"got {value!r}."
             )
         for rule, holds in _BOUNDS.items():
             bound = fields[name].metadata.get(rule)
@@ -75,39 +76,39 @@ def make_params(method: str, cls: type, given: Mapping[str, Any]) -> Any:
     return cls(**values)
 
 
-def _plain(value: Any) -> Any:
+def plain_value(value: Any) -> Any:
     """Turn NumPy scalars into Python's, and sequences into tuples."""
     if isinstance(value, np.generic | np.ndarray):
         value = value.tolist()
     if isinstance(value, list | tuple | range):
-        return tuple(_plain(item) for item in value)
+        return tuple(plain_value(item) for item in value)
     return value
 
 
-def _fits(value: Any, hint: Any) -> bool:
+def fits_hint(value: Any, hint: Any) -> bool:
     origin, args = get_origin(hint), get_args(hint)
     if origin in (Union, UnionType):
-        return any(_fits(value, arg) for arg in args)
+        return any(fits_hint(value, arg) for arg in args)
     if origin is Literal:
         return value in args
     if origin is tuple:
         if not isinstance(value, tuple):
             return False
         items = args[:1] * len(value) if args[-1] is Ellipsis else args
-        return len(items) == len(value) and all(map(_fits, value, items))
+        return len(items) == len(value) and all(map(fits_hint, value, items))
     if hint in (int, float):
         number = isinstance(value, Integral if hint is int else Real)
         return number and not isinstance(value, bool) and not math.isnan(value)
     return isinstance(value, hint) if hint in _WORDS else True
 
 
-def _describe(hint: Any) -> str:
+def describe_hint(hint: Any) -> str:
     origin, args = get_origin(hint), get_args(hint)
     if origin in (Union, UnionType):
-        return " or ".join(map(_describe, args))
+        return " or ".join(map(describe_hint, args))
     if origin is Literal:
         return " or ".join(map(repr, args))
     if origin is tuple:
         count = "any number of" if args[-1] is Ellipsis else len(args)
-        return f"a sequence of {count} items, each {_describe(args[0])}"
+        return f"a sequence of {count} items, each {describe_hint(args[0])}"
     return _WORDS.get(hint, str(hint))

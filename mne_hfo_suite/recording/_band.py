@@ -16,7 +16,7 @@ def resolve_band(
     notes: Notes,
 ) -> tuple[float, float]:
     """Check the user's band, or cut the method's own to what the recording holds."""
-    low, high = default if band is None else _as_band(band)
+    low, high = default if band is None else as_band(band)
     sfreq, floor = info["sfreq"], info["highpass"] or 0.0
     ceiling = _NYQUIST_SHARE * sfreq / 2
     above = f"the sampling rate of {sfreq:g} Hz allows at most {ceiling:g} Hz"
@@ -45,7 +45,7 @@ def resolve_band(
     )
 
 
-def _as_band(band: tuple[float, float]) -> tuple[float, float]:
+def as_band(band: tuple[float, float]) -> tuple[float, float]:
     try:
         low, high = np.array(band, float)
         if 0 < low < high < np.inf:

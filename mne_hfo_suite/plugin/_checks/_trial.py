@@ -13,7 +13,7 @@ import mne
 import numpy as np
 
 from ..._messages import listing, warn
-from ...recording._band import _as_band
+from ...recording._band import as_band
 from .._registry import standing_in
 from ._compare import Tables, difference, distance
 from ._declaration import faults_of_params
@@ -61,7 +61,7 @@ class Trial:
     def band(self) -> tuple[float, float]:
         """The band asked for, or the method's own."""
         given = self.given.get("band")
-        return _as_band(self.method.band if given is None else given)
+        return as_band(self.method.band if given is None else given)
 
     def prepare(self, recording: mne.io.BaseRaw | None) -> Any:
         """Give `data`."""
