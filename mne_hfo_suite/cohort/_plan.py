@@ -54,13 +54,14 @@ class Plan:
         self._alike = [r for r in surveys if first and self._same_implant(r, first)]
         self.pooled = [r for r in readable if r in self._alike]
         self.names = {r: self._name(r, config.reports.show_ids) for r in self.chosen}
-        if apart := [self.names[r] for r in readable if r not in self.pooled]:
-            text = (
+        if apart := [r for r in readable if r not in self.pooled]:
+            full, public = (
                 "Not pooled, as their electrodes are not those of "
-                f"{self.names[self.pooled[0]]}: {listing(apart)}. To score another "
-                "implant, give this patient's sessions in the configuration."
+                f"{names[self.pooled[0]]}: {listing(names[r] for r in apart)}. To "
+                "score them, give them alone, or in BIDS choose the patient's sessions."
+                for names in ({r: r.path.name for r in readable}, self.names)
             )
-            self.problems.append(plain("warning", text))
+            self.problems.append(Problem("warning", full, public))
 
     def inputs(self, recording: Recording, step: Step) -> Inputs | Problem | None:
         """Give what a step needs, why it cannot run, or None if it does not apply."""

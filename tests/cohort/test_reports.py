@@ -147,6 +147,17 @@ def test_pairs_that_are_named_stay_pairs(handed):
     assert list(done.metrics.query("soz").index) == ["LA2-LA3"]
 
 
+def test_files_that_are_not_pooled_are_named_outside_the_report(handed):
+    implant = mhs.simulate.intracranial(shafts=["LA"], duration=5).raw
+    implant.save("smith_raw.fif")
+    info = mne.create_info(["Fp1", "Fp2", "Cz", "Pz"], implant.info["sfreq"], "eeg")
+    mne.io.RawArray(implant.get_data()[:4], info).save("jones_raw.fif")
+    done = mhs.cohort.report(["smith_raw.fif", "jones_raw.fif"], QUICK)
+    assert "those of smith_raw.fif: jones_raw.fif" in messages(done, "warning")
+    shown = f"{handed[-1]['problems']} {handed[-1]['labels'].attrs}"
+    assert "Not pooled" in shown and "jones" not in shown
+
+
 def test_labels_that_suit_nothing_and_mixed_patients_are_refused(pair, tmp_path):
     files = [file_of(pair, subject, "ieeg.edf") for subject in ("01", "02")]
     with pytest.raises(ValueError, match="of 2 subjects"):
