@@ -91,7 +91,7 @@ def _seizures(typed: list[Any] | None, inst: Any) -> list[Any] | None:
     """Give onsets and ends, and warn of annotated seizures that stay in."""
     import mne
 
-    from ..io import find_onsets
+    from ..io._onsets import USUAL_LENGTH, find_onsets
 
     if not isinstance(inst, mne.io.BaseRaw):
         return typed
@@ -106,6 +106,7 @@ def _seizures(typed: list[Any] | None, inst: Any) -> list[Any] | None:
         return None
     if "marked" in typed and found.empty:
         raise ValueError("No annotation marks a seizure. Give --seizures in seconds.")
-    marked = zip(found["onset"], found["end"].fillna(found["onset"]), strict=True)
+    ends = found["end"].fillna(found["onset"] + USUAL_LENGTH)
+    marked = zip(found["onset"], ends, strict=True)
     spans = [item for item in typed if item != "marked"]
     return [*spans, *marked] if "marked" in typed else spans

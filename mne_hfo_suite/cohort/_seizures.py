@@ -10,12 +10,12 @@ import pandas as pd
 
 from .._messages import listing
 from ..io import find_onset, find_onsets
+from ..io._onsets import USUAL_LENGTH
 from ..recording._annotations import onsets_in
 from ..recording._spans import unite
 from ._problems import Problem, plain
 from ._recordings import Recording
 
-_LENGTH = 300.0  # seconds that a seizure without a marked end is taken to last
 _ONE_SEIZURE = 60.0  # seconds within which onsets are of one seizure
 _ICTAL = re.compile(
     r"(?i)(?<!inter)(?<!inter[-_ ])(?<!non)(?<!non[-_ ])(?<!no)(?<!no[-_ ])"
@@ -45,11 +45,11 @@ def find_seizures(inst: Any, recording: Recording, choice: Any) -> dict[str, Any
         }
     found = find_onsets(inst)
     onsets, doubt = (seconds, None) if seconds else _choose(inst, found, choice)
-    ends = found["end"].fillna(found["onset"] + _LENGTH)
+    ends = found["end"].fillna(found["onset"] + USUAL_LENGTH)
     seizures = np.column_stack([found["onset"], ends]).tolist()
     for onset in onsets:
         if not any(start <= onset < end for start, end in seizures):
-            seizures.append([onset, onset + _LENGTH])
+            seizures.append([onset, onset + USUAL_LENGTH])
     if called and not seizures:
         seizures, doubt = [[0.0, inst.duration]], _unmarked()
     return {"seizures": seizures, "ictal": False, "onsets": onsets, "doubt": doubt}

@@ -17,6 +17,8 @@ from ._text import PathLike, existing_file
 
 Source: TypeAlias = mne.io.BaseRaw | mne.Annotations | pd.DataFrame | PathLike
 
+USUAL_LENGTH = 300.0  # seconds that a seizure without a marked end is taken to last
+
 _SEIZURE = {"seizure", "seizures", "sz", "szr", "seiz", "ictal", "crise", "anfall"}
 _START = {"start", "starts", "begin", "begins", "beginn", "debut", "on"}
 _ONSET = {"onset", "eec", "ueo"}  # earliest and unequivocal electrographic change

@@ -114,6 +114,9 @@ def test_marked_seizures_are_warned_of_or_left_out(cli, implant):
     marked = ["--seizures", "marked", "--seizure-margin", 1, "-o", "b.h5"]
     cli("connectivity", "sz_raw.fif", "--picks", "LA1-6", *marked)
     assert mhs.read("b.h5").provenance.parameters["seizures"] == ((15, 17),)
+    raw.set_annotations(raw.annotations[:1]).save("sz_raw.fif", overwrite=True)
+    cli("connectivity", "sz_raw.fif", "--picks", "LA1-6", *marked, "--overwrite")
+    assert mhs.read("b.h5").provenance.parameters["seizures"] == ((15, 315),)
 
 
 def test_ictal_asks_which_onset(cli, data_dir):

@@ -59,9 +59,9 @@ def test_a_side_must_beat_the_stricter_chance(left, chance, verdict):
 def test_the_share_of_channels_is_by_time_analysed():
     events = found(("LA1", 49))
     spans = {n: s // (4 if n[0] == "R" else 1) for n, s in events._analysed.items()}
-    assert (
-        lateralize_discharges(replace(events, _analysed=spans), "names").chance == 0.8
-    )
+    assert lateralize_discharges(
+        replace(events, _analysed=spans), "names"
+    ).chance == pytest.approx(0.8)
 
 
 def test_one_long_run_decides_nothing():

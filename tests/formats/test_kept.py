@@ -58,6 +58,10 @@ def assert_holds(found, expected, where):
     if isinstance(expected, dict):
         for key in expected:
             assert_holds(found[key], expected[key], f"{where}/{key}")
+    elif found != expected and "/summary/" in where:
+        # These are computed on request, and sums differ in the last bit.
+        ours, theirs = (np.array(t.split(", "), float) for t in (found, expected))
+        assert_allclose(ours, theirs, rtol=1e-12, err_msg=where)
     else:
         assert found == expected, where
 

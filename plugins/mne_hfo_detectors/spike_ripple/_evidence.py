@@ -49,7 +49,7 @@ def weigh(
     seconds = 2 * np.sqrt(power[rows, top]) / amplitude / rate
     return {
         "lag": (peak - first - near.argmax(axis=1)) / rate,
-        "spike_height": height / background,
+        "spike_height": np.divide(height, background, dtype=float),
         "spike_ratio": height / amplitude,
         "cycles": seconds * freqs[top],
         "purity": np.sum(excess * close, axis=1) / (excess.sum(axis=1) + 1e-300),
