@@ -53,7 +53,8 @@ def add_arguments(parser: Parser) -> None:
     for name, (hint, text) in _OPTIONS.items():
         add_typed(group, f"--{name.replace('_', '-')}", hint, text)
     add_method(parser, Inverse, "sloreta", help="the inverse solver")
-    add_parameters(parser, Detector, "spike_ripple", "--detector", prefixed=True)
+    if not parser.wants_plain_help():
+        add_parameters(parser, Detector, "spike_ripple", "--detector", prefixed=True)
 
 
 def main(args: argparse.Namespace) -> int:

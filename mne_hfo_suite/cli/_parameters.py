@@ -24,9 +24,14 @@ def add_method(
         "--method",
         default=default,
         metavar="NAME",
-        help=f"{help}: {', '.join(get_registry().names(contract))} "
-        f"(default: {default}). --method NAME --help lists its parameters",
+        help=f"{help} (default: {default}); hfo-suite methods lists them",
     )
+    if parser.wants_plain_help():  # which would wait for every plugin to load
+        parser.epilog = (
+            "Each method has options of its own. To list them too, name it: "
+            f"{parser.prog} --method {default} --help"
+        )
+        return
     add_parameters(parser, contract, parser.peek("--method", default), "--method")
     for name in get_registry().names(contract):
         with suppress(ValueError):  # a name that two packages give

@@ -39,6 +39,10 @@ class Parser(argparse.ArgumentParser):
         scout.add_argument(option, dest="value", nargs="?", default=default)
         return scout.parse_known_args(self.words)[0].value or default
 
+    def wants_plain_help(self) -> bool:
+        """Tell whether help is asked for, on no method in particular."""
+        return bool({"-h", "--help"} & {*self.words}) and not self.peek("--method", "")
+
     def parse_args(self, args: Any = None, namespace: Any = None) -> Any:
         """Parse, and refuse what is left over."""
         parsed, extra = self.parse_known_args(args, namespace)

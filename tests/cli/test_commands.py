@@ -284,7 +284,8 @@ def test_names_cannot_steer_the_terminal(cli, implant):
 
 def test_help_loads_nothing_heavy():
     code = (
-        "import sys; from mne_hfo_suite.cli import main; main(['--help']); "
+        "import sys; from mne_hfo_suite.cli._main import _COMMANDS, main; "
+        "main(['--help']); [main([name, '--help']) for name in _COMMANDS]; "
         "print({'numba', 'pandas', 'sklearn', 'vtkmodules'} & set(sys.modules))"
     )
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
