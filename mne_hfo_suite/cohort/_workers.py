@@ -127,7 +127,7 @@ def _client(scheduler: Any) -> Iterator[Any]:
         from distributed import Client
     except ImportError as error:
         raise ImportError(
-            "A scheduler needs Dask: pip install 'mne-hfo-suite[dask]'. Without "
+            "A scheduler needs Dask: pip install 'dask[distributed]'. Without "
             "scheduler=, the run uses this machine."
         ) from error
     if isinstance(scheduler, Client):
