@@ -140,7 +140,7 @@ def test_no_scheduler_and_no_dask_are_told(pair, monkeypatch):
         with pytest.raises(ConnectionError, match="No Dask scheduler answers"):
             mhs.cohort.run(pair, scheduler=address)
         monkeypatch.setitem(sys.modules, "distributed", None)
-        with pytest.raises(ImportError, match=r"mne-hfo-suite\[dask\]"):
+        with pytest.raises(ImportError, match=r"dask\[distributed\]"):
             mhs.cohort.run(pair, scheduler=address)
 
 
