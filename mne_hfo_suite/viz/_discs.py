@@ -141,7 +141,8 @@ class Discs:
             panchor=False,  # or a narrow implant is drawn at the far right
         )
         pad = 6 + (self._add_legend(_BESIDE_BAR * slot) if self.legend else 0)
-        axes.set_title(plain(title), loc="left", pad=pad)
+        # The title keeps room for the legend, so it must not be empty.
+        axes.set_title(plain(title) or " ", loc="left", pad=pad)
         caption = plain(fill(self.layout.caption, 90))
         axes.set_xlabel(caption, size=8, color="0.35", loc="left")
         return axes.get_figure(root=True)

@@ -59,6 +59,13 @@ def test_a_small_implant_s_legend_is_clear_of_the_title_and_the_bar(network):
     assert legend.get_window_extent().y1 <= title.get_window_extent().y0
 
 
+def test_the_legend_is_on_the_figure_without_a_title():
+    values = pd.Series(1.0, [f"{shaft}{n}" for shaft in "ABCD" for n in range(1, 7)])
+    figure = viz.plot_metric(values, soz="A1", resected="A2")
+    figure.draw_without_rendering()
+    assert figure.axes[0].get_legend().get_window_extent().y1 <= figure.bbox.y1
+
+
 def test_grids_shafts_and_pairs_have_their_places():
     names = ["G1", "G4", "G5", "G1-G5", "G4-G5", "G1-2", "A3", "A1-G1", "EKG"]
     layout = lay_out(names, None, None, {"g": 4})
