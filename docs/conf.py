@@ -27,6 +27,7 @@ autodoc_member_order = "groupwise"
 autodoc_typehints = "none"  # The docstrings give the types, with units and shapes.
 napoleon_google_docstring = False
 napoleon_use_ivar = True
+strip_signature_backslash = True  # which keeps the last character of classes_
 toc_object_entries_show_parents = "hide"
 
 sphinx_gallery_conf = {

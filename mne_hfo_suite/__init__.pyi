@@ -1,8 +1,12 @@
+from . import anatomy as anatomy
 from . import clinical as clinical
 from . import cohort as cohort
 from . import dsp as dsp
+from . import imaging as imaging
 from . import io as io
 from . import plugin as plugin
+from . import recording as recording
+from . import results as results
 from . import simulate as simulate
 from . import viz as viz
 from .anatomy import HeadModel as HeadModel

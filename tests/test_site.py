@@ -36,6 +36,15 @@ def test_the_reference_has_every_public_name():
     assert inspect.getdoc(mhs.Zone).splitlines()[0] in pages["index"]
 
 
+def test_attributes_that_share_an_entry_are_parted():
+    lines = [":ivar a, b: Two", "   lines.", ":vartype a, b: int", ":ivar c: One."]
+    extension("reference")["_part_names"](None, "class", "A", None, None, lines)
+    assert "\n".join(lines) == (
+        ":ivar a: Two\n   lines.\n:vartype a: int\n"
+        ":ivar b: Two\n   lines.\n:vartype b: int\n:ivar c: One.\n"
+    )
+
+
 @pytest.mark.parametrize(
     ("text", "count"),
     [

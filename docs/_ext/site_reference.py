@@ -33,6 +33,11 @@ _INSTANCES = {
     "Name it ``hfo_detector``, ``hfo_connectivity``, ``hfo_ictal_metric`` or "
     "``hfo_inverse``. :doc:`/plugins` has examples."
 }
+_JOINT_FIELD = re.compile(
+    r"^:ivar (?P<names>\w+(?:, \w+)+):(?P<text>.*\n(?: +.*\n)*)"
+    r"(?::vartype (?P=names): (?P<type>.*)\n)?",
+    re.MULTILINE,
+)
 _INTRO = """\
 ``import mne_hfo_suite as mhs`` adds ``.hfo`` to MNE's Raw, Epochs and Evoked, and
 that is where an analysis starts. Units are seconds, hertz, volts and metres. A method's
@@ -161,6 +166,20 @@ def _tidy_signature(
     return None
 
 
+def _part_names(
+    app: Any, what: str, name: str, member: Any, options: Any, lines: list[str]
+) -> None:
+    """Give each of the attributes ``a, b : type`` an entry; napoleon garbles them."""
+    lines[:] = _JOINT_FIELD.sub(
+        lambda found: "".join(
+            f":ivar {each}:{found['text']}"
+            + (f":vartype {each}: {found['type']}\n" if found["type"] else "")
+            for each in found["names"].split(", ")
+        ),
+        "\n".join([*lines, ""]),
+    ).split("\n")
+
+
 def _skip(app: Sphinx, what: str, name: str, member: Any, *_: Any) -> bool | None:
     """Skip fields, which Attributes describes, and scikit-learn's generated methods."""
     is_field = str(getattr(member, "__doc__", "")).startswith("Alias for field")
@@ -193,6 +212,7 @@ def setup(app: Sphinx) -> dict[str, bool]:
     """Register with Sphinx."""
     app.connect("builder-inited", _write)
     app.connect("autodoc-process-signature", _tidy_signature)
+    app.connect("autodoc-process-docstring", _part_names, priority=600)
     app.connect("autodoc-skip-member", _skip)
     app.connect("missing-reference", _find_by_ending)
     return {"parallel_read_safe": True}
