@@ -28,6 +28,13 @@ class Notes(list[str]):
         warn(message)
         self.append(message)
 
+    def relay(self, notes: Iterable[str], warnings: Iterable[str]) -> None:
+        """Say and keep what a method returned."""
+        for note in notes:
+            self.info(note)
+        for note in warnings:
+            self.warn(note)
+
 
 def progress_bar(total: int, description: str) -> tqdm:
     """Make a bar that appears only if the work lasts, and the log is not silenced."""

@@ -60,9 +60,7 @@ def table_options(args: argparse.Namespace) -> dict[str, Any]:
 
 
 def read_labels(
-    args: argparse.Namespace,
-    channels: Sequence[str] | None = None,
-    patient: str | None = None,
+    args: argparse.Namespace, channels: Sequence[str]
 ) -> pd.DataFrame | None:
     """Give the labels as `read_channel_labels` does, or None if there are none.
 
@@ -80,21 +78,15 @@ def read_labels(
         raise ValueError("--patient goes with --labels. Give that too.")
     if not args.labels and not typed:
         return None
-    index = pd.Index([] if channels is None else channels, name="channel")
+    index = pd.Index(channels, name="channel")
     labels = pd.DataFrame(pd.NA, index, ["soz", "resected", "bad"], "boolean")
     if args.labels:
         labels = read_channel_labels(
             args.labels,
             channels=channels,
-            patient=args.patient or patient,
+            patient=args.patient or None,
             **table_options(args),
         )
-    if channels is None:
-        for text in typed.values():
-            more = match_channels(text, list(labels.index)).unmatched
-            known = labels.columns[labels.notna().any()]
-            labels = labels.astype("boolean").reindex([*labels.index, *more])
-            labels = labels.fillna(dict.fromkeys(known, False))
     for key, text in typed.items():
         match = match_channels(text, list(labels.index))
         if not match.mask.any():

@@ -13,7 +13,7 @@ from .._messages import Notes, listing, logger
 from .._threads import count_workers, thread_map
 from ..plugin import Channels, Connectivity, Coupling, get_registry
 from ..recording._band import resolve_band
-from ..recording._montage import why_skipped
+from ..recording._montage import contact_names, why_skipped
 from ..recording._open import look_ahead, open_recording
 from ..recording._picks import Picks
 from ..results import Detections, Network, Provenance
@@ -99,20 +99,14 @@ def connect(
         skipped |= dict.fromkeys(dead, _DEAD)
     _need_two([ch for ch in montage.names if ch not in dead], skipped)
     kept = [ch for ch in montage.names if ch not in skipped]
-    for note in coupling.notes:
-        notes.info(note)
-    for note in coupling.warnings:
-        notes.warn(note)
+    notes.relay(coupling.notes, coupling.warnings)
     if skipped:
         logger.info(f"Left out: {why_skipped(skipped)}")
     return Network(
         _metrics=metrics.loc[kept],
         _matrices={key: table.loc[kept, kept] for key, table in matrices.items()},
         _tables=dict(coupling.tables),
-        _contacts={
-            channel.name: tuple(inst.ch_names[i] for i in channel.contacts)
-            for channel in montage.channels
-        },
+        _contacts=contact_names(montage.channels, inst.info),
         directed=tuple(coupling.directed),
         low=tuple(coupling.low),
         statistics={key: float(value) for key, value in coupling.statistics.items()},

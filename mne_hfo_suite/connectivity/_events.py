@@ -10,7 +10,7 @@ import pandas as pd
 from .._messages import Notes, listing
 from ..recording._montage import Montage
 from ..recording._reader import Reader
-from ..recording._spans import in_spans, join_spans, subtract, unite
+from ..recording._spans import in_spans, join_spans, split_spans, subtract, unite
 from ..results import Detections
 from ..results._marks import move, own_marks
 
@@ -65,11 +65,7 @@ def check_epochs(inst: mne.io.BaseRaw | mne.BaseEpochs, notes: Notes) -> None:
 def sought_on(events: Detections, reader: Reader, montage: Montage) -> Montage:
     """Keep the channels on which events were sought."""
     events._check_recording(reader.clock)
-    dates = (events._clock.meas_date, reader.clock.meas_date)
-    if all(dates) and dates[0] != dates[1]:
-        raise ValueError(
-            "The events come from a recording of another date. Detect on this one."
-        )
+    events._check_date(reader.clock)
     sought = set(events.ch_names)
     channels = [channel for channel in montage.channels if channel.name in sought]
     if not channels:
@@ -116,9 +112,7 @@ class Seeds:
         artifacts = [spans(subtract(before[n], events._analysed[n])) for n in names]
         busy = unite(join_spans(every[["start", "stop"]].to_numpy()), *artifacts)
         free = subtract(unite(*analysed), busy)
-        cuts = reader.cuts(0, clock.n_times)
-        cuts = cuts[in_spans(cuts, free)]
-        self._free = np.sort(np.concatenate([free.ravel(), cuts, cuts])).reshape(-1, 2)
+        self._free = split_spans(free, reader.cuts(0, clock.n_times))
 
     def quiet(self, n: int, half: int, random_state: Any) -> np.ndarray:
         """Draw up to ``n`` centres of clips from the free time, without overlap."""

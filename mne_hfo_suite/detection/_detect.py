@@ -14,7 +14,7 @@ from .._messages import Notes, listing, logger
 from .._threads import count_workers
 from ..plugin import Detector, get_registry
 from ..recording._band import resolve_band
-from ..recording._montage import Montage, why_skipped
+from ..recording._montage import Montage, contact_names, why_skipped
 from ..recording._open import look_ahead, open_recording
 from ..recording._picks import Picks
 from ..recording._spans import NO_SPANS, join_spans
@@ -99,10 +99,7 @@ def detect(
         findings = detector.combine(timed, params, **extras)
         table = tidy(findings.events.drop(columns="time", errors="ignore"))
         tables = dict(findings.tables)
-        for note in findings.notes:
-            notes.info(note)
-        for note in findings.warnings:
-            notes.warn(note)
+        notes.relay(findings.notes, findings.warnings)
     require_kinds(table["kind"].unique(), detector)
 
     if skipped:
@@ -112,10 +109,7 @@ def detect(
         _table=table,
         _tables=tables,
         _analysed=analysed,
-        _contacts={
-            channel.name: tuple(inst.ch_names[i] for i in channel.contacts)
-            for channel in montage.channels
-        },
+        _contacts=contact_names(montage.channels, inst.info),
         _clock=reader.clock,
         _spikes=samples,
         _kinds=kinds_in(detector.kinds, band),

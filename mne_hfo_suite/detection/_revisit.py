@@ -43,11 +43,7 @@ class Revisit:
 
     def _check_times(self) -> None:
         own, new = self._events._clock, self.reader.clock
-        if own.meas_date and new.meas_date and own.meas_date != new.meas_date:
-            raise ValueError(
-                f"The events come from a recording of {own.meas_date}, and this one is "
-                f"of {new.meas_date}. Detect again on this one."
-            )
+        self._events._check_date(new)
         ends = [clock.starts[0] + clock.n_times / clock.sfreq for clock in (own, new)]
         apart = new.starts[0] >= ends[0] or own.starts[0] >= ends[1]
         if own.epoched or new.epoched or apart:

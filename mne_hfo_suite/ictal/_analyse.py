@@ -11,7 +11,7 @@ from .._messages import Notes, listing, logger, progress_bar
 from .._threads import count_workers
 from ..plugin import Course, IctalMetric, get_registry
 from ..recording._band import resolve_band
-from ..recording._montage import Montage, why_skipped
+from ..recording._montage import Montage, contact_names, why_skipped
 from ..recording._open import look_ahead, open_recording
 from ..recording._picks import Picks
 from ..recording._reader import Reader
@@ -110,9 +110,7 @@ def analyse(
         skipped=skipped,
         _metrics=metrics_table(order, np.fmax.reduce(values[..., first:], -1), names),
         _recruitment=recruitment_table(order, names, settings.thresholds),
-        _contacts={
-            c.name: tuple(inst.ch_names[i] for i in c.contacts) for c in channels
-        },
+        _contacts=contact_names(channels, inst.info),
         notes=tuple(notes),
         provenance=Provenance.of(
             registry.about(metric), in_force | asdict(settings) | asdict(params)

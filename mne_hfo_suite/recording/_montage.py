@@ -1,7 +1,7 @@
 """The channels that a method sees: picked, and referenced."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import mne
@@ -90,6 +90,13 @@ def make_montage(
             "name, correct their types or names, or choose another reference."
         )
     return Montage(channels, skipped, named)
+
+
+def contact_names(
+    channels: Iterable[Channel], info: mne.Info
+) -> dict[str, tuple[str, ...]]:
+    """Name the recorded channels that each channel belongs to."""
+    return {c.name: tuple(info.ch_names[i] for i in c.contacts) for c in channels}
 
 
 def why_skipped(skipped: dict[str, str]) -> str:

@@ -13,8 +13,13 @@ def finite_spans(row: np.ndarray, cuts: np.ndarray) -> np.ndarray:
         edges = np.array([0, len(row)])
     else:
         edges = np.flatnonzero(np.diff(np.isfinite(row), prepend=False, append=False))
-    inside = cuts[np.searchsorted(edges, cuts, "right") % 2 == 1]
-    spans = np.sort(np.concatenate([edges, inside, inside])).reshape(-1, 2)
+    return split_spans(edges.reshape(-1, 2), cuts)
+
+
+def split_spans(spans: np.ndarray, cuts: np.ndarray) -> np.ndarray:
+    """Split spans at the cuts that lie in them."""
+    inside = cuts[in_spans(cuts, spans)]
+    spans = np.sort(np.concatenate([spans.ravel(), inside, inside])).reshape(-1, 2)
     return spans[spans[:, 1] > spans[:, 0]]
 
 

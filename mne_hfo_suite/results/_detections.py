@@ -494,6 +494,15 @@ class Detections(Result):
         notes = tuple(dict.fromkeys([*self.notes, *notes]))
         return replace(self, provenance=provenance, notes=notes, **fields)
 
+    def _check_date(self, new: Clock) -> None:
+        """Refuse a recording that began at another time."""
+        own = self._clock
+        if own.meas_date and new.meas_date and own.meas_date != new.meas_date:
+            raise ValueError(
+                f"The events come from a recording of {own.meas_date}, and this one is "
+                f"of {new.meas_date}. Detect again on this one."
+            )
+
     def _check_recording(self, clock: Clock) -> None:
         """Refuse a recording on which the events' times would mean something else."""
         own = self._clock
