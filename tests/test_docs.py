@@ -105,6 +105,8 @@ def test_the_diagram_shows_the_layers_that_are_enforced():
 
 
 def test_links_between_pages_lead_somewhere():
-    for page in [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]:
+    # make docs copies two pages into docs/generated, with links for the site.
+    pages = [p for p in (ROOT / "docs").rglob("*.md") if p.parent.name != "generated"]
+    for page in [*ROOT.glob("*.md"), ROOT / "plugins/example/README.md", *pages]:
         for target in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text()):
             assert (page.parent / target).exists(), f"{page.name}: {target}"
