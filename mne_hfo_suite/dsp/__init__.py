@@ -4,6 +4,7 @@ The kernels are compiled on first use, cached on disk, and release the GIL.
 """
 
 from ._bank import filter_bank
+from ._compile import kernel, summing_kernel
 from ._envelopes import (
     band_envelope,
     envelope,
@@ -41,6 +42,7 @@ __all__ = [
     "filter_bank",
     "find_maxima",
     "find_runs",
+    "kernel",
     "mean_sd",
     "measure_runs",
     "moving_mean",
@@ -53,6 +55,7 @@ __all__ = [
     "sosfiltfilt_long",
     "stockwell_power",
     "strongest",
+    "summing_kernel",
     "track_mains",
     "widen_runs",
 ]

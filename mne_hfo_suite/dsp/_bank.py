@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ._lanes import LANES, as_rows, kernel, load, splat, store
+from ._compile import kernel
+from ._lanes import LANES, as_rows, load, splat, store
 from ._memory import empty
 
 _PER_PASS = LANES // 2

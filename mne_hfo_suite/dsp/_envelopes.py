@@ -5,8 +5,9 @@ from functools import lru_cache
 import numpy as np
 from scipy import fft, signal
 
+from ._compile import kernel, summing_kernel
 from ._fir import convolve, copy_padded
-from ._lanes import as_rows, kernel, summing_kernel
+from ._lanes import as_rows
 from ._memory import empty
 
 _CHUNK = 2048

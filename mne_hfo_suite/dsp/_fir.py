@@ -3,7 +3,8 @@
 import numpy as np
 from scipy import fft
 
-from ._lanes import LANES, as_rows, kernel, load, splat, store
+from ._compile import kernel
+from ._lanes import LANES, as_rows, load, splat, store
 from ._memory import empty
 
 _BLOCK = 8 * LANES  # outputs that are summed together

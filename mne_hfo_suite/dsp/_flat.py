@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ._lanes import kernel
+from ._compile import kernel
 
 
 @kernel

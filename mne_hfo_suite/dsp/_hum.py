@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from ._bank import filter_bank
-from ._lanes import kernel, summing_kernel
+from ._compile import kernel, summing_kernel
 from ._memory import empty
 
 _HOP = 0.1  # seconds; frames are twice as long

@@ -5,7 +5,8 @@ from functools import lru_cache
 import numpy as np
 from scipy import signal
 
-from ._lanes import LANES, TILE, as_rows, gather, kernel, load, scatter, splat, store
+from ._compile import kernel
+from ._lanes import LANES, TILE, as_rows, gather, load, scatter, splat, store
 from ._memory import empty
 
 

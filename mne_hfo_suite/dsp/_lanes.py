@@ -11,20 +11,15 @@ files in ``__pycache__``.
 import operator
 from typing import Any
 
-import numba
 import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, models, overload, register_model
 
+from ._compile import kernel
+
 LANES = 16
 TILE = 256  # time steps a tile; 16 kB, which stays in the first-level cache
-
-kernel = numba.njit(cache=True, nogil=True, error_model="numpy")
-# For kernels whose sums may be taken in any order, which lets LLVM vectorise them.
-summing_kernel = numba.njit(
-    cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "contract", "nsz"}
-)
 
 _VECTOR = ir.VectorType(ir.FloatType(), LANES)
 

@@ -4,9 +4,10 @@ from functools import lru_cache
 
 import numpy as np
 
+from ._compile import kernel
 from ._fir import copy_padded
 from ._iir import cascade, state_space
-from ._lanes import LANES, TILE, as_rows, gather, kernel, scatter
+from ._lanes import LANES, TILE, as_rows, gather, scatter
 from ._memory import empty
 
 _FORGOTTEN = 1e-7  # what is left of a state when it no longer counts

@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._messages import suggest
+from ._compile import kernel
 from ._fir import copy_padded
-from ._lanes import LANES, as_rows, kernel, load, splat, store
+from ._lanes import LANES, as_rows, load, splat, store
 from ._memory import empty
 
 _REACH = 5.0  # SDs at which a Gaussian is cut off

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ._lanes import kernel
+from ._compile import kernel
 
 _SAMPLE = 4096  # values that are sorted, to see roughly where the percentile lies
 _STRIDE = 32

@@ -6,7 +6,8 @@ from functools import lru_cache
 import numpy as np
 from scipy import signal
 
-from ._lanes import LANES, as_rows, summing_kernel
+from ._compile import summing_kernel
+from ._lanes import LANES, as_rows
 from ._memory import empty
 
 

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft
 
-from ._lanes import as_rows, kernel
+from ._compile import kernel
+from ._lanes import as_rows
 
 _STRIDE = 64
 _LONGEST_CLIP = 0.128  # seconds of an event that its frequency is taken from

@@ -5,8 +5,9 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ._compile import kernel
 from ._fir import copy_padded
-from ._lanes import LANES, kernel, load, splat, store
+from ._lanes import LANES, load, splat, store
 from ._runs import Runs, checked_rows
 
 _REACH = 4.5  # SDs at which a Gaussian window is cut off

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._lanes import kernel
+from ._compile import kernel
 from ._runs import Runs, checked_rows, per_row
 
 

@@ -1,6 +1,5 @@
 """The second stage: an HFO's spectral peak stands apart from the slow activity."""
 
-import numba
 import numpy as np
 
 from mne_hfo_suite import dsp
@@ -56,7 +55,7 @@ def judge_spectra(
     return keep, dict(zip(_COLUMNS, freqs[:, sample == peak[event]], strict=True))
 
 
-@numba.njit(cache=True, nogil=True)
+@dsp.kernel
 def _landmarks(spectra: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Find each column's high peak, trough and low peak. Row i is at i + 1 hertz."""
     freqs, power = np.empty((2, 3, spectra.shape[1]))

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
 
-import numba
 import numpy as np
 
 from mne_hfo_suite import dsp
@@ -19,9 +18,7 @@ _RAISED = 1.5
 _SEA = 0.06  # seconds either side of an event
 _HIGHEST_SEA = 4.0  # so that a spike's few cells do not outweigh the rest
 
-kernel = numba.njit(
-    cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "contract", "nsz"}
-)
+kernel = dsp.summing_kernel
 
 
 @dataclass(frozen=True)
