@@ -7,7 +7,7 @@ from scipy import fft, signal
 
 from ._compile import kernel, summing_kernel
 from ._fir import convolve, copy_padded
-from ._lanes import as_rows
+from ._lanes import LANES, as_rows, load, splat, store
 from ._memory import empty
 
 _CHUNK = 2048
@@ -167,11 +167,13 @@ def _boxcar(data: np.ndarray, length: int, rms: bool, out: np.ndarray) -> None:
 @kernel
 def _window_sums(values: np.ndarray, length: int, sums: np.ndarray) -> None:
     if length <= _SHORT:
-        sums[:] = 0
-        for k in range(length):
-            shifted = values[k:]
-            for i in range(len(sums)):
-                sums[i] += shifted[i]
+        for at in range(0, len(sums), 4 * LANES):
+            a = b = c = d = splat(np.float32(0))
+            for k in range(at, at + length):
+                a, b = a + load(values, k), b + load(values, k + LANES)
+                c, d = c + load(values, k + 2 * LANES), d + load(values, k + 3 * LANES)
+            for i, four in enumerate((a, b, c, d)):
+                store(sums, at + i * LANES, four)
     else:
         total, ahead = 0.0, values[length:]
         for k in range(length):

@@ -10,6 +10,7 @@ from ._compile import kernel
 from ._lanes import as_rows
 
 _STRIDE = 64
+_CLIPS = 128  # at a time, few enough to stay in the cache
 _LONGEST_CLIP = 0.128  # seconds of an event that its frequency is taken from
 
 
@@ -72,7 +73,7 @@ def find_runs(data: np.ndarray, threshold: ArrayLike, *, shortest: int = 1) -> R
     runs : Runs
     """
     rows = as_rows(data)
-    found = _find_runs(rows, per_row(threshold, rows), shortest)
+    found = _find_runs(rows, per_row(threshold, rows), max(shortest, 1))
     return Runs(*np.ascontiguousarray(found.reshape(-1, 3).T))
 
 
@@ -124,12 +125,12 @@ def measure_runs(
         (V; the largest absolute value) and ``frequency`` (Hz; the spectral peak).
     """
     rows = checked_rows(filtered, runs)
-    peak = find_maxima(rows, runs)
+    peak = _find_maxima(rows, runs.row, runs.start, runs.stop)
     size = fft.next_fast_len(round(2 * _LONGEST_CLIP * sfreq), real=True)
     low, high = (round(edge * size / sfreq) for edge in band)
     bins = np.empty(len(runs))
-    for first in range(0, len(runs), 1024):
-        which = slice(first, first + 1024)
+    for first in range(0, len(runs), _CLIPS):
+        which = slice(first, first + _CLIPS)
         part = runs[which]
         clips = _clips(rows, part.row, part.start, part.stop, peak[which], size)
         bins[which] = _spectral_peaks(np.abs(fft.rfft(clips)), low, high)
@@ -182,24 +183,25 @@ def checked_rows(data: np.ndarray, runs: Runs) -> np.ndarray:
 def _find_runs(data: np.ndarray, threshold: np.ndarray, shortest: int) -> np.ndarray:
     found = [0][:0]
     for row in range(len(data)):
-        level, start = threshold[row], -1
-        for first in range(0, data.shape[1], _STRIDE):
-            piece = data[row, first : first + _STRIDE]
-            above = False
+        x, level, probe = data[row], threshold[row], 0
+        while probe < len(x):
+            piece, above = x[probe : probe + _STRIDE], False
             for i in range(len(piece)):  # vectorised; most pieces end here
                 above |= piece[i] > level
-            if not above and start < 0:
-                continue
-            for i in range(len(piece)):
-                if piece[i] > level:
-                    if start < 0:
-                        start = first + i
-                elif start >= 0:
-                    if first + i - start >= shortest:
-                        found.extend((row, start, first + i))
-                    start = -1
-        if start >= 0 and data.shape[1] - start >= shortest:
-            found.extend((row, start, data.shape[1]))
+            end = probe + len(piece)
+            if not above:
+                probe = end
+            # A run that is long enough cannot lie between two probes.
+            while probe < end:
+                if x[probe] > level:
+                    start = probe  # unsigned indices save numba a test of the sign
+                    while start > 0 and x[np.uint64(start - 1)] > level:
+                        start -= 1
+                    while probe < len(x) and x[np.uint64(probe)] > level:
+                        probe += 1
+                    if probe - start >= shortest:
+                        found.extend((row, start, probe))
+                probe += shortest
     return np.array(found, np.int64)
 
 
@@ -229,9 +231,12 @@ def _find_maxima(
 ) -> np.ndarray:
     peak = start.copy()
     for k in range(len(row)):
-        for i in range(start[k], stop[k]):
-            if abs(data[row[k], i]) > abs(data[row[k], peak[k]]):
-                peak[k] = i
+        x = data[row[k], start[k] : stop[k]]
+        top, largest = 0, abs(x[0])
+        for i in range(len(x)):
+            if abs(x[i]) > largest:
+                top, largest = i, abs(x[i])
+        peak[k] += top
     return peak
 
 
@@ -248,8 +253,9 @@ def _clips(
     clips = np.zeros((len(row), size), np.float32)
     for k in range(len(row)):
         first = max(start[k], peak[k] - size // 4)
-        for i in range(first, min(stop[k], peak[k] + size // 4)):
-            clips[k, i - first] = data[row[k], i]
+        source = data[row[k], first : min(stop[k], peak[k] + size // 4)]
+        for i in range(len(source)):
+            clips[k, i] = source[i]
     return clips
 
 

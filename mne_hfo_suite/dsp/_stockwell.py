@@ -12,6 +12,7 @@ from ._runs import Runs, checked_rows
 
 _REACH = 4.5  # SDs at which a Gaussian window is cut off
 _GROUP = 4  # frequencies that are summed together
+_CHUNK = 16 * LANES  # outputs whose samples are fetched together
 
 
 def stockwell_power(
@@ -86,43 +87,55 @@ def _transform(
     lengths: np.ndarray,
     out: np.ndarray,
 ) -> None:
-    reach, width, column = lengths.max(), out.shape[1], 0
-    size = 2 * reach // step + LANES + 1
+    reach, column = lengths.max(), 0
+    size = 2 * reach // step + _CHUNK + 1
     near = np.empty(size * step, np.float32)
     # Samples that are a step apart are put side by side, to be loaded together.
     phases = np.empty((step, size), np.float32) if step > 1 else near.reshape(1, size)
     place = np.arange(2 * reach) % step * size + np.arange(2 * reach) // step
+    later, earlier = place[reach:], place[reach::-1]
     folded = np.empty((reach, 2, LANES), np.float32)
     for k in range(len(row)):
-        for first in range(start[k], stop[k], LANES * step):
-            copy_padded(data[row[k]], first - reach, near)
+        for first in range(start[k], stop[k], _CHUNK * step):
+            count = min(_CHUNK, -((first - stop[k]) // step))
+            used = size - _CHUNK + -(-count // LANES) * LANES
+            copy_padded(data[row[k]], first - reach, near[: used * step])
             for phase in range(step if step > 1 else 0):
-                for i in range(size):
-                    phases[phase, i] = near[i * step + phase]
-            for lag in range(reach):
-                after = load(phases, place[reach + lag])
-                before = load(phases, place[reach - lag])
-                store(folded, 2 * lag * LANES, after + before)
-                store(folded, (2 * lag + 1) * LANES, after - before)
-            used = 0
-            for group in range(len(lengths)):
-                part = weights[used : used + lengths[group]]
-                _four_powers(folded, part, out, _GROUP * group * width + column)
-                used += len(part)
-            column += min(LANES, -((first - stop[k]) // step))
+                for i in range(used):
+                    phases[phase, i] = near[np.uint64(i * step + phase)]
+            for at in range(0, count, LANES):
+                for lag in range(reach):
+                    after = load(phases, at + later[lag])
+                    before = load(phases, at + earlier[lag])
+                    store(folded, 2 * lag * LANES, after + before)
+                    store(folded, (2 * lag + 1) * LANES, after - before)
+                _powers(folded, weights, lengths, out, column + at)
+            column += count
 
 
 @kernel
-def _four_powers(
-    folded: np.ndarray, weights: np.ndarray, out: np.ndarray, at: int
+def _powers(
+    folded: np.ndarray,
+    weights: np.ndarray,
+    lengths: np.ndarray,
+    out: np.ndarray,
+    column: int,
 ) -> None:
-    a = b = c = d = p = q = r = s = splat(np.float32(0))
-    for lag in range(len(weights)):
-        even, odd = load(folded, 2 * lag * LANES), load(folded, (2 * lag + 1) * LANES)
-        a, p = a + splat(weights[lag, 0]) * even, p + splat(weights[lag, 4]) * odd
-        b, q = b + splat(weights[lag, 1]) * even, q + splat(weights[lag, 5]) * odd
-        c, r = c + splat(weights[lag, 2]) * even, r + splat(weights[lag, 6]) * odd
-        d, s = d + splat(weights[lag, 3]) * even, s + splat(weights[lag, 7]) * odd
-    powers = (a * a + p * p, b * b + q * q, c * c + r * r, d * d + s * s)
-    for i, power in enumerate(powers):
-        store(out, at + i * out.shape[1], power)
+    """Fill 16 columns, from the sums and differences of samples either side."""
+    used = 0
+    for group in range(len(lengths)):
+        part = weights[used : used + lengths[group]]
+        used += len(part)
+        # In two loops, because eight sums at once overflow the registers of AVX2.
+        a = b = c = d = p = q = r = s = splat(np.float32(0))
+        for lag in range(len(part)):
+            even = load(folded, 2 * lag * LANES)
+            a, b = a + splat(part[lag, 0]) * even, b + splat(part[lag, 1]) * even
+            c, d = c + splat(part[lag, 2]) * even, d + splat(part[lag, 3]) * even
+        for lag in range(len(part)):
+            odd = load(folded, (2 * lag + 1) * LANES)
+            p, q = p + splat(part[lag, 4]) * odd, q + splat(part[lag, 5]) * odd
+            r, s = r + splat(part[lag, 6]) * odd, s + splat(part[lag, 7]) * odd
+        powers = (a * a + p * p, b * b + q * q, c * c + r * r, d * d + s * s)
+        for i, power in enumerate(powers):
+            store(out, (_GROUP * group + i) * out.shape[1] + column, power)

@@ -85,13 +85,14 @@ def _half_waves(
 ) -> np.ndarray:
     counts = np.zeros(len(row), np.int64)
     for k in range(len(row)):
-        x, series, large = data[row[k], start[k] : stop[k]], 0, False
-        for i in range(len(x)):
-            if i and (x[i] > 0) != (x[i - 1] > 0):
-                if consecutive and not large:
-                    series = 0
-                large = False
-            if not large and abs(x[i]) > threshold[row[k]]:
-                series, large = series + 1, True
-                counts[k] = max(counts[k], series)
+        x, level = data[row[k], start[k] : stop[k]], threshold[row[k]]
+        most, series, large, positive = 0, 0, False, x[0] > 0
+        for i in range(len(x)):  # without branches, which noise would mispredict
+            same = (x[i] > 0) == positive
+            series *= same | large | (not consecutive)
+            counted, positive = large & same, x[i] > 0
+            large = counted | (abs(x[i]) > level)
+            series += large & (not counted)
+            most = max(most, series)
+        counts[k] = most
     return counts

@@ -16,13 +16,29 @@ def one_row(*spans):
     return dsp.Runs(np.zeros(len(spans), int), *np.array(spans).T.copy())
 
 
-@pytest.mark.parametrize("n_times", [3, 2049, 70001])
-@pytest.mark.parametrize("n_taps", [1, 5, 127, 801])
+@pytest.mark.parametrize("n_times", [3, 2049, 70001, 2 * 32 * 3296])
+@pytest.mark.parametrize("n_taps", [1, 5, 127, 129, 511, 801, 2049])
 def test_convolve(n_times, n_taps):
     data, taps = noise(2, n_times), np.random.default_rng(1).normal(size=n_taps)
     expected = signal.convolve(data.astype(float), taps[None], "same")
     atol = 1e-5 * np.abs(expected).max()
     np.testing.assert_allclose(dsp.convolve(data, taps), expected, atol=atol)
+
+
+@pytest.mark.parametrize("n_taps", [5, 801])
+def test_convolve_with_several_filters(n_taps):
+    data, taps = noise(2, 120001), np.random.default_rng(1).normal(size=(3, n_taps))
+    expected = [dsp.convolve(data, row) for row in taps]
+    np.testing.assert_array_equal(dsp.convolve(data, taps), expected)
+
+
+@pytest.mark.parametrize("shortest", [0, 1, 2, 7, 64, 150])
+def test_find_runs_misses_none_between_its_probes(shortest):
+    lengths = np.random.default_rng(0).geometric(np.tile([0.02, 0.3, 0.5], 999))
+    above = (np.arange(len(lengths)) % 2 == 0).repeat(lengths)
+    runs = dsp.find_runs(above, 0.5, shortest=shortest)
+    expected = [(a, b) for a, b in plain.runs(above) if b - a >= shortest]
+    assert list(zip(runs.start, runs.stop, strict=True)) == expected
 
 
 @pytest.mark.parametrize("n_times", [5, 4097, 200003])
