@@ -11,6 +11,7 @@ from mne_hfo_suite import dsp
 from mne_hfo_suite.plugin import Detector, Findings, Signal, hookimpl, param
 
 from ._filters import equiripple
+from ._losses import is_much
 from ._rows import Events, in_row, join, row_by_row, samples_of, usable
 
 __all__ = ["hfo_detector"]
@@ -20,7 +21,6 @@ _SMOOTHING = 11 / _AUTHORS_RATE
 _REACH = 0.05  # seconds on each side of a ripple's middle in which a spike is sought
 _WINDOWS = 10000  # from which the usual rise is taken
 _DRIFT = 1.0  # seconds; what is left in a mean over so long is drift
-_FEWEST_HIDDEN, _SHARE_HIDDEN = 3, 0.25  # of a channel's events, for a warning
 _SIGNS = {"up": (1,), "down": (-1,), "both": (1, -1)}
 
 
@@ -67,7 +67,7 @@ def combine(events: pd.DataFrame, params: Params) -> Findings:
     possible = steady["channel"].value_counts(sort=False)
     hidden = possible.sub(events["channel"].value_counts(), fill_value=0)
     hidden = hidden.reindex(possible.index)
-    hidden = hidden[hidden >= np.maximum(_SHARE_HIDDEN * possible, _FEWEST_HIDDEN)]
+    hidden = hidden[is_much(hidden, possible)]
     warning = (
         f"Slow drift hides about {hidden.sum():.0f} events from chu on "
         f"{', '.join(hidden.index)}, since a spike must be among the highest voltages. "

@@ -5,6 +5,11 @@ from scipy import signal, stats
 
 import mne_hfo_suite as mhs
 from mne_hfo_detectors._filters import equiripple
+from mne_hfo_detectors.zurich import _baseline
+from mne_hfo_detectors.zurich._entropy import entropy_above
+from mne_hfo_detectors.zurich._params import Params, split_band
+from mne_hfo_suite import dsp
+from mne_hfo_suite.plugin import Signal
 from tests import plain
 from tests.signals import background, ripple
 
@@ -96,11 +101,106 @@ def test_co_occurrence_and_hfo_area():
     assert "too few channels" in few.notes[-1]
 
 
-def test_ceiling_rejects_large_ripples_and_can_be_raised():
-    x = bursts(10) + 80e-6 * ripple(np.arange(20000) / 2000 - 5)
-    for options, count in (({}, 0), ({"ripple_ceiling": np.inf}, 1)):
-        table = plain.as_raw(x, 2000).hfo.detect("zurich", **options).to_data_frame()
-        assert len(table.query("kind == 'ripple' and 4.98 < peak_time < 5.02")) == count
+def with_losses():
+    """On A2, 4 ripples are too large, 2 too long and 1 both; on A3, 3 fast ones."""
+    t = np.arange(2000 * 40) / 2000
+    data = [bursts(40, [5, 15], seed=seed) for seed in range(3)]
+    data[0] += 45e-6 * ripple(t - 10.01)
+    data[1] += sum(45e-6 * ripple(t - at) for at in (0.3, 9.99, 20.0, 33))
+    data[1] += sum(15e-6 * ripple(t - at, duration=0.5) for at in (12, 25))
+    data[1] += 45e-6 * ripple(t - 37, duration=0.5)
+    data[2] += sum(30e-6 * ripple(t - at, 340, 0.04) for at in (8, 18, 28))
+    return plain.as_raw(data, 2000)
+
+
+def dropped(events):
+    return [note for note in events.notes if "dropped" in note]
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"window": 10}, {"window": 10, "block_mb": 0.1, "n_jobs": 2}, None]
+)
+def test_events_that_are_too_large_or_too_long_are_counted(options):
+    inst = with_losses()
+    if options is None:
+        inst = mne.make_fixed_length_epochs(inst, 40 / 3 - 0.001)
+    with pytest.warns(RuntimeWarning, match="rates are far too low"):
+        events = inst.hfo.detect("zurich", **options or {})
+    assert dropped(events) == [
+        "Some ripple rates are far too low. zurich dropped 8 ripples, on A2 (7), A1 "
+        "(1): 5 over its amplitude ceiling of 30 µV, 2 longer than 200 ms, 1 both. To "
+        "keep such events, set ripple_ceiling=np.inf and max_duration=np.inf.",
+        "Some fast ripple rates are far too low. zurich dropped 3 fast ripples, on A3: "
+        "over its amplitude ceiling of 20 µV. To keep such events, set "
+        "fast_ceiling=np.inf.",
+    ]
+    table = events.to_data_frame()
+    assert "dropped" not in table
+    assert table.amplitude.max() < 20e-6
+    assert table.duration.max() <= 0.2
+
+
+@pytest.mark.filterwarnings("ignore:Some .* rates")
+def test_lifting_the_limits_gives_as_many_events_as_were_counted():
+    raw, keys = with_losses(), ["channel", "kind", "onset", "duration"]
+    limits = dict.fromkeys(["ripple_ceiling", "fast_ceiling", "max_duration"], np.inf)
+    usual, lifted = raw.hfo.detect("zurich"), raw.hfo.detect("zurich", **limits)
+    both = lifted.to_data_frame().merge(
+        usual.to_data_frame(), "left", keys, indicator=True
+    )
+    added = both[both._merge == "left_only"].kind.value_counts()
+    assert added.to_dict() == {"ripple": 8, "fast_ripple": 3}
+    assert not dropped(lifted)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_small_loss_is_a_note_even_if_no_event_is_left():
+    x = bursts(6, seed=1) + 45e-6 * ripple(np.arange(12000) / 2000 - 3)
+    events = plain.as_raw(x, 2000).hfo.detect("zurich")
+    assert len(events) == 0
+    assert dropped(events)[0].startswith("zurich dropped 1 ripple, on A1: over its")
+
+
+def test_what_another_rule_rejects_is_not_counted_as_dropped():
+    assert not dropped(with_losses().hfo.detect("zurich", min_peaks=500))
+
+
+def test_noise_over_a_weak_baseline_is_not_called_a_rate_that_is_too_low():
+    with pytest.warns(RuntimeWarning, match="quietest moments"):
+        events = plain.as_raw(8 * bursts(30, seed=1), 2000).hfo.detect("zurich")
+    assert dropped(events)
+    for note in dropped(events):
+        assert note.startswith("zurich dropped")
+        assert "may be noise" in note
+
+
+@pytest.mark.parametrize(("later_gain", "weak"), [(7, True), (1, False)])
+def test_seeking_baseline_only_where_the_signal_is_small_changes_nothing(
+    later_gain, weak, monkeypatch
+):
+    x = np.float32([bursts(200)])
+    x[:, :130000] += 15e-6 * np.sin(2 * np.pi * 133 * np.arange(130000) / 2000)
+    x[:, 130000:] *= later_gain
+    spans = np.array([[0, 160001], [162000, 400000]])
+    given = Signal(data=x, sfreq=2000, band=(80, 500), spans=spans)
+    filtered = dsp.bandpass(x, 2000, (80, 240))[None]
+    arguments = given, split_band((80, 240), Params()), filtered, Params()
+    (quick,) = _baseline.find_baselines(*arguments)
+    monkeypatch.setattr(_baseline, "_small_parts", lambda _, pieces, *rest: pieces)
+    (full,) = _baseline.find_baselines(*arguments)
+    np.testing.assert_array_equal(quick.samples, full.samples)
+    assert np.sum(quick.samples > 130000) > 1000
+    assert quick.weak == full.weak == weak
+
+
+def test_entropy_equals_scipys():
+    power = 10 ** np.random.default_rng(0).uniform(-16, -8, (7, 1500))
+    widths = np.arange(1, 8)
+    shares = entropy_above(np.float32(power), np.float32(widths), np.array([0, 3]))
+    for share, first in zip(shares, (0, 3), strict=True):
+        every_hertz = power[first:].repeat(widths[first:], axis=0)
+        expected = stats.entropy(every_hertz) / np.log(len(every_hertz))
+        np.testing.assert_allclose(share, expected, atol=2e-6)
 
 
 def test_channel_without_baseline_is_warned_of_and_has_no_rate_in_the_area():

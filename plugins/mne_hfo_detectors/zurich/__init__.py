@@ -8,10 +8,11 @@ import numpy as np
 from mne_hfo_suite import dsp
 from mne_hfo_suite.plugin import Detector, Signal, hookimpl
 
-from .._filters import equiripple, without_hum
+from .._filters import equiripple
 from .._rows import Events, as_runs, join, row_by_row, samples_of
 from ._area import combine
 from ._baseline import find_baselines
+from ._dropped import TOO_LARGE, TOO_LONG
 from ._params import Band, Params, split_band
 
 __all__ = ["hfo_detector"]
@@ -21,60 +22,82 @@ _AUTHORS_RATE = 2000.0
 
 @row_by_row
 def find(signal: Signal, params: Params) -> Events:
-    """Find ripples and fast ripples, and mark the ripples that overlap a fast one."""
+    """Find ripples and fast ripples, and mark the ripples that overlap a fast one.
+
+    For `combine`, further rows give the events that were ``dropped`` for their size,
+    and the time that is ``marked`` for its poor baseline.
+    """
     sfreq, bands = signal.sfreq, split_band(signal.band, params)
-    filtered = [dsp.convolve(signal.data, _taps(band.edges, sfreq)) for band in bands]
-    baselines = find_baselines(without_hum(signal), bands, filtered, params)
-    parts, markers, found = [], [], []
+    filtered = dsp.convolve(signal.data, _taps(tuple(b.edges for b in bands), sfreq))
+    baselines = find_baselines(signal, bands, filtered, params)
+    parts, others, found = [], [], []
     for band, values, baseline in zip(bands, filtered, baselines, strict=True):
         if len(baseline.samples):
-            runs = _oscillations(values, baseline.samples, sfreq, band, params)
+            runs, large = _oscillations(values, baseline.samples, sfreq, band, params)
+            runs, lost, why = _apply_limits(runs, large, sfreq, params)
             found.append(runs)
-            parts.append(_rows(values, runs, sfreq, band, baseline.weak))
+            events = dsp.measure_runs(values, runs, sfreq, band.edges)
+            parts.append(_rows(events, band, baseline.weak))
+            if len(lost):
+                events = dsp.measure_runs(values, lost, sfreq, band.edges)
+                others.append(_rows(events, band, baseline.weak) | {"dropped": why})
         if baseline.weak or not len(baseline.samples):
-            runs, seconds = _markers(signal)
-            rows = _rows(values, runs, sfreq, band, baseline.weak)
-            markers.append(rows | {"marked": seconds})
+            others.append(_markers(signal, band, baseline.weak))
     if len(found) == 2:
         ripples, fast = found
         begun = np.searchsorted(fast.start, ripples.stop)
         parts[0]["frandr"] = begun > np.searchsorted(fast.stop, ripples.start, "right")
-    return join(parts + markers)
+    return join(parts + others)
 
 
-def _rows(
-    filtered: np.ndarray, runs: dsp.Runs, sfreq: float, band: Band, weak: bool
-) -> Events:
-    return dsp.measure_runs(filtered, runs, sfreq, band.edges) | {
-        "kind": np.full(len(runs), band.kind, object),
-        "frandr": np.zeros(len(runs), bool),
-        "weak_baseline": np.full(len(runs), weak),
-        "marked": np.zeros(len(runs)),
+def _rows(events: Events, band: Band, weak: bool) -> Events:
+    count = len(events["onset"])
+    return events | {
+        "kind": np.array([band.kind], object).repeat(count),
+        "frandr": np.zeros(count, bool),
+        "weak_baseline": np.full(count, weak),
+        "marked": np.zeros(count),
+        "dropped": np.zeros(count, int),
     }
 
 
 @lru_cache(maxsize=16)
-def _taps(edges: tuple[float, float], sfreq: float) -> np.ndarray:
-    """Give the filter that the authors' one amounts to, run forwards and backwards."""
-    taps = equiripple(edges, sfreq, widths=(10, 10), ripple=1, attenuations=(60, 60))
-    return np.convolve(taps, taps)
+def _taps(bands: tuple[tuple[float, float], ...], sfreq: float) -> np.ndarray:
+    """Give the filters that the authors' ones amount to, run forwards and backwards."""
+    once = [
+        equiripple(edges, sfreq, widths=(10, 10), ripple=1, attenuations=(60, 60))
+        for edges in bands
+    ]
+    longest = max(map(len, once))
+    return np.array([np.pad(np.convolve(t, t), longest - len(t)) for t in once])
 
 
 def _oscillations(
     filtered: np.ndarray, baseline: np.ndarray, sfreq: float, band: Band, params: Params
-) -> dsp.Runs:
+) -> tuple[dsp.Runs, np.ndarray]:
+    """Give the runs that oscillate, and tell which of them exceed the ceiling."""
     envelope = dsp.band_envelope(filtered, sfreq, band.edges)
     envelope = dsp.moving_mean(envelope, dsp.odd_length(band.smoothing, sfreq))
-    threshold = dsp.percentile(envelope[0, baseline], band.percentile)
+    threshold = dsp.percentile(envelope.take(baseline), band.percentile)
     runs = dsp.find_runs(envelope, threshold, shortest=round(band.duration * sfreq))
     runs = dsp.widen_runs(envelope, runs, 0.99 * threshold)
-    runs = runs[envelope[0, dsp.find_maxima(envelope, runs)] <= band.ceiling]
-    large = dsp.percentile(filtered[0, baseline], params.peak_percentile)
+    large = dsp.percentile(filtered.take(baseline), params.peak_percentile)
     peaks = dsp.count_half_waves(
         *_at_authors_rate(filtered, runs, sfreq, band.edges[1]), large, consecutive=True
     )
-    runs = runs[peaks >= params.min_peaks].merge(params.min_gap * sfreq)
-    return runs[runs.length <= params.max_duration * sfreq]
+    runs = runs[peaks >= params.min_peaks]
+    return runs, envelope[0, dsp.find_maxima(envelope, runs)] > band.ceiling
+
+
+def _apply_limits(
+    runs: dsp.Runs, large: np.ndarray, sfreq: float, params: Params
+) -> tuple[dsp.Runs, dsp.Runs, np.ndarray]:
+    """Give the events; and those that lifting both limits would add, with the cause."""
+    gap, longest = params.min_gap * sfreq, params.max_duration * sfreq
+    events, unlimited = runs[~large].merge(gap), runs.merge(gap)
+    why = np.where(unlimited.length > longest, TOO_LONG, 0)
+    why[np.searchsorted(unlimited.stop, runs.stop[large])] |= TOO_LARGE
+    return events[events.length <= longest], unlimited[why > 0], why[why > 0]
 
 
 def _at_authors_rate(
@@ -98,8 +121,8 @@ def _at_authors_rate(
     )
 
 
-def _markers(signal: Signal) -> tuple[dsp.Runs, np.ndarray]:
-    """Mark time with a weak baseline or none for `combine`; give each one's seconds.
+def _markers(signal: Signal, band: Band, weak: bool) -> Events:
+    """Mark time with a weak baseline or none for `combine`, with each one's seconds.
 
     There is about one a second, so that the core drops those in neighbouring windows.
     """
@@ -108,7 +131,10 @@ def _markers(signal: Signal) -> tuple[dsp.Runs, np.ndarray]:
     cell = np.repeat(lengths / counts, counts)
     within = samples_of(as_runs(0 * counts, counts)) + 0.5
     middle = (np.repeat(signal.spans[:, 0], counts) + within * cell).astype(int)
-    return as_runs(middle, middle + 1), cell / signal.sfreq
+    marks = as_runs(middle, middle + 1).to_events(signal.sfreq)
+    unmeasured = np.full(len(middle), np.nan)
+    marks.update(peak_time=marks["onset"], frequency=unmeasured, amplitude=unmeasured)
+    return _rows(marks, band, weak) | {"marked": cell / signal.sfreq}
 
 
 @hookimpl

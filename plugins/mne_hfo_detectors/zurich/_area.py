@@ -5,6 +5,7 @@ import pandas as pd
 
 from mne_hfo_suite.plugin import Findings
 
+from ._dropped import tell_dropped
 from ._params import Params, split_band
 
 _TOO_FEW = 10  # up to this many channels, the 95th percentile is their highest rate
@@ -19,14 +20,16 @@ _REMEDY = (
 def combine(
     events: pd.DataFrame, params: Params, minutes: pd.Series, band: tuple[float, float]
 ) -> Findings:
-    """Give the tables ``frandr`` and ``hfo_area``, and report poor baseline."""
+    """Give the tables ``frandr`` and ``hfo_area``, and report what was missed."""
     markers = events[events["marked"] > 0]
     events = events[events["marked"] == 0].drop(columns="marked")
     weak, unjudged = (markers[markers["weak_baseline"] == w] for w in (True, False))
-    edges = {part.kind: part.edges for part in split_band(band, params)}
+    bands = split_band(band, params)
+    notes, warnings = tell_dropped(events, bands, params)
+    events = events[events["dropped"] == 0].drop(columns="dropped")
+    edges = {part.kind: part.edges for part in bands}
     kinds = list(edges)
-    notes: list[str] = []
-    warnings = [
+    warnings += [
         f"zurich has only {low:g}-{high:g} Hz for the kind {kind}, and in under "
         f"{_WIDE_ENOUGH[kind]:g} Hz of band noise often passes for an oscillation. "
         "Those rates are too high, and so are any of co-occurrence. Use a wider band, "
