@@ -58,6 +58,44 @@ def test_ripple_that_does_not_ride_is_an_nhfo(options):
     assert table.query("channel == 'T7' and oscillates").kind.tolist() == ["nhfo"]
 
 
+def large_ripples(volts):
+    """Give 20 s with five spikes that carry ripples, which T7 shows most."""
+    t, times = np.arange(10000) / 500, np.arange(2.0, 20, 4)
+    data = 0.3 * background(2, 500, 20.0)
+    for at, size in zip(times, volts, strict=True):
+        # On the flank of the spike, where the signal is near zero.
+        wave = 200e-6 * spike(t - at) + size * ripple(t - at + 0.04, 130, 0.1)
+        data += np.outer([1, 0.7], wave)
+    return mne.io.RawArray(data, mne.create_info(["T7", "F7"], 500, "eeg")), times
+
+
+@pytest.mark.parametrize("options", [{}, {"n_jobs": 2, "block_mb": 0.01}, None])
+def test_ripples_so_large_that_they_cross_zero_are_counted(options):
+    inst, spikes = large_ripples([35e-6] * 4 + [150e-6])
+    if options is None:
+        marks = np.c_[spikes * 500, np.zeros(5), np.ones(5)].astype(int)
+        inst, spikes = mne.Epochs(inst, marks, tmin=-1, tmax=1, baseline=None), None
+    message = "dropped 5 possible pHFOs, on T7: .* lower min_spike, for 1 too large"
+    with pytest.warns(RuntimeWarning, match=message):
+        events = inst.hfo.detect("spike_ripple", spikes=spikes, **options or {})
+    assert events.rates("phfo")["count"].sum() == 0
+    assert "noisy" not in events.to_data_frame()
+    lifted = inst.hfo.detect(
+        "spike_ripple", spikes=spikes, max_zero_crossings=99, min_spike=0.5
+    )
+    assert lifted.rates("phfo")["count"].to_dict() == {"T7": 5, "F7": 0}
+    assert not any("dropped" in note for note in lifted.notes)
+
+
+@pytest.mark.filterwarnings("error")
+def test_few_dropped_ripples_are_a_note_and_those_that_fail_anyway_are_none():
+    raw, spikes = large_ripples([35e-6, 0, 0, 0, 0])
+    notes = raw.hfo.detect("spike_ripple", spikes=spikes).notes
+    assert notes[0].startswith("spike_ripple dropped 1 possible pHFO, on T7")
+    notes = raw.hfo.detect("spike_ripple", spikes=spikes, min_cycles=50).notes
+    assert not any("dropped" in note for note in notes)
+
+
 def test_ringing_of_sharp_spikes_and_muscle_are_not_phfos():
     kinds = []
     for seed in range(15):

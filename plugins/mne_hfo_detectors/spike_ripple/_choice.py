@@ -1,11 +1,14 @@
 """From every channel's candidates to pHFOs and nHFOs."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from mne_hfo_suite import dsp
 from mne_hfo_suite.plugin import Findings
 
+from .._losses import counted, is_much, where
 from ._features import PREFIX
 from ._params import Params
 
@@ -19,27 +22,69 @@ def combine(events: pd.DataFrame, params: Params) -> Findings:
 
     Given its own result, it keeps the clusters and only chooses anew.
     """
-    if "cluster" not in events:
-        events = _cluster(_sift(events, params), params)
+    if "cluster" in events:
+        return _choose(events, params)
+    events = _apply_rules(events, params)
+    quiet = _one_channel_each(events[~events["noisy"]], params)
+    findings = _choose(_cluster(quiet.drop(columns="noisy"), params), params)
+    lost = _lost_as_noisy(events, quiet, params)
+    if lost.empty:
+        return findings
+    message = (
+        f"spike_ripple dropped {counted(len(lost), 'possible pHFO')}, "
+        f"{where(lost['channel'])}: the unfiltered signal crosses zero more than "
+        f"{params.max_zero_crossings} times, as under noise or a large ripple. To keep "
+        "such events, raise max_zero_crossings."
+    )
+    if outsize := (~lost["passes"]).sum():
+        message += f" Also lower min_spike, for {outsize} too large for the spike."
+    # By the recording, since a pHFO's channel is only where it is largest.
+    if is_much(len(lost), len(lost) + quiet["passes"].sum()):
+        return replace(findings, warnings=(f"Many pHFOs may be missing. {message}",))
+    return replace(findings, notes=(message, *findings.notes))
+
+
+def _choose(events: pd.DataFrame, params: Params) -> Findings:
     if (events["cluster"] < 0).all():
         return _judge_alone(events, params)
     return _judge_clusters(events, params)
 
 
-def _sift(events: pd.DataFrame, params: Params) -> pd.DataFrame:
+def _apply_rules(events: pd.DataFrame, params: Params) -> pd.DataFrame:
     events = events.assign(
-        rides=(events["lag"].abs() <= params.max_lag)
-        & (events[["spike_height", "spike_ratio"]].min(axis=1) >= params.min_spike),
+        rides=_on_spike(events, params) & (events["spike_ratio"] >= params.min_spike),
         oscillates=events["off_edge"]
         & (events["cycles"] >= params.min_cycles)
         & (events["purity"] >= params.min_purity),
     ).drop(columns="off_edge")
     events["passes"] = _passes(events, params.min_prominence)
+    return events
+
+
+def _one_channel_each(events: pd.DataFrame, params: Params) -> pd.DataFrame:
     if params.group:
         # A ripple on the spike goes before anything larger elsewhere, such as muscle.
         rank = events["rms"].rank(pct=True) + events["passes"]
         events = events[dsp.strongest(events["time"], rank, params.group)]
     return events
+
+
+def _lost_as_noisy(
+    events: pd.DataFrame, kept: pd.DataFrame, params: Params
+) -> pd.DataFrame:
+    """Give the noisy candidates that pass, unless one is kept on another channel.
+
+    The largest ripples also fail for their size beside the spike, and they count too.
+    """
+    any_size = events.assign(rides=_on_spike(events, params))
+    lost = events[events["noisy"] & _passes(any_size, params.min_prominence)]
+    if params.group:
+        times = kept["time"][kept["passes"]].to_numpy()
+        first = np.searchsorted(times, lost["time"] - params.group)
+        lost = lost[
+            first == np.searchsorted(times, lost["time"] + params.group, "right")
+        ]
+    return _one_channel_each(lost, params)
 
 
 def _cluster(events: pd.DataFrame, params: Params) -> pd.DataFrame:
@@ -49,6 +94,11 @@ def _cluster(events: pd.DataFrame, params: Params) -> pd.DataFrame:
 
     features = events.filter(like=PREFIX).to_numpy()
     return events.assign(cluster=cluster(features, params.random_state))
+
+
+def _on_spike(events: pd.DataFrame, params: Params) -> pd.Series:
+    near = events["lag"].abs() <= params.max_lag
+    return near & (events["spike_height"] >= params.min_spike)
 
 
 def _passes(events: pd.DataFrame, prominence: float) -> pd.Series:

@@ -21,7 +21,10 @@ _CENTRE = 0.04
 
 
 def find(signal: Signal, params: Params) -> dict[str, np.ndarray]:
-    """Screen every channel round every spike, and describe what passes."""
+    """Screen every channel round every spike, and describe what passes.
+
+    What fails only for its zero crossings is marked ``noisy``, for `combine` to drop.
+    """
     columns = defaultdict(list)
     if len(signal.spikes):
         high = signal.band[1]
@@ -55,7 +58,9 @@ def _recording_filter(high: float, rate: float) -> np.ndarray:
 def _nothing() -> dict[str, np.ndarray]:
     keys = ("channel", "onset", "duration", "peak_time", "frequency", "amplitude")
     own = ("spike_time", "rms", *MEASURES, *FEATURES)
-    return dict.fromkeys(keys + own, np.empty(0)) | {"off_edge": np.empty(0, bool)}
+    return dict.fromkeys(keys + own, np.empty(0)) | dict.fromkeys(
+        ("off_edge", "noisy"), np.empty(0, bool)
+    )
 
 
 def _round_spike(
@@ -84,7 +89,7 @@ def _round_spike(
 
     cut = (row[:, None], peak[:, None] + np.arange(-half, half + 1))
     envelope = dsp.envelope(h)[cut]
-    level, keep = _oscillates(x[cut], h[cut], envelope, rate, params)
+    level, keep = _oscillates(h[cut], envelope, rate, params)
     if not keep.any():
         return {}
     row, peak, cut = row[keep], peak[keep], (cut[0][keep], cut[1][keep])
@@ -104,6 +109,7 @@ def _round_spike(
         "rms": np.sqrt(np.mean(h[cut][:, centre] ** 2, axis=1)),
         **evidence,
         "off_edge": events["frequency"] > 1.02 * signal.band[0],
+        "noisy": _crossings(x[cut]) > params.max_zero_crossings,
         **describe(x[cut], h[cut], rate, signal.band),
     }
 
@@ -125,16 +131,15 @@ def _peaks(h: np.ndarray, rate: float, factor: float) -> tuple[np.ndarray, np.nd
 
 
 def _oscillates(
-    x: np.ndarray, h: np.ndarray, envelope: np.ndarray, rate: float, params: Params
+    h: np.ndarray, envelope: np.ndarray, rate: float, params: Params
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Give each segment's level, and whether it has four cycles on a quiet signal."""
+    """Give each segment's level, and whether it has four cycles above it."""
     flank, middle, centre = round(_FLANK * rate), h.shape[1] // 2, round(_CENTRE * rate)
     background = np.hstack([envelope[:, :flank], envelope[:, -flank:]])
     level = params.threshold * np.median(background, axis=1, keepdims=True)
     core = h[:, middle - centre : middle + centre + 1]
     crossings = (_crossings(core - level) + _crossings(core + level)) / 2
-    quiet = _crossings(x) <= params.max_zero_crossings
-    return level[:, 0], quiet & (crossings >= params.min_crossings)
+    return level[:, 0], crossings >= params.min_crossings
 
 
 def _crossings(segments: np.ndarray) -> np.ndarray:
