@@ -5,11 +5,14 @@ from functools import lru_cache
 import numpy as np
 from scipy import fft
 
+from mne_hfo_suite import dsp
+
 _SEGMENT = 0.125  # seconds
 _SPACING = 5.0  # hertz between wavelets
 _CYCLES = 3.0  # a wavelet's SD in time, in cycles
 _BATCH = 256  # segments at a time, few enough to stay in the cache
-_TINY = np.float32(1e-30)
+_TINY = np.float32(1e-36)
+_FLOOR = np.float32(1e-10)  # keeps products from being subnormal
 
 
 def find_baseline(
@@ -55,24 +58,35 @@ def wavelet_entropy(
     for first in range(0, len(segments), _BATCH):
         part = segments[first : first + _BATCH]
         padded[: len(part), :length] = part
-        power = np.abs(fft.rfft(padded[: len(part)])[:, bins])
-        power /= power.max(axis=1, keepdims=True) + _TINY
-        np.maximum(power, 1e-5, out=power)  # keeps products from being subnormal
-        np.square(np.square(power, out=power), out=power)
-        shares = power @ weights
+        shares = _fourth_powers(fft.rfft(padded[: len(part)]), *bins) @ weights
         shares /= shares.sum(axis=1, keepdims=True)
         entropy[first : first + _BATCH] = -np.vecdot(shares, np.log(shares))
     return entropy
 
 
+@dsp.summing_kernel
+def _fourth_powers(spectra: np.ndarray, first: int, last: int) -> np.ndarray:
+    """Give some bins' magnitudes to the fourth power, each row on its own scale."""
+    out = np.empty((len(spectra), last - first), np.float32)
+    for row in range(len(out)):
+        spectrum, power, total = spectra[row, first:last], out[row], _TINY
+        for i in range(len(power)):
+            power[i] = spectrum[i].real ** 2 + spectrum[i].imag ** 2
+            total += power[i]
+        for i in range(len(power)):
+            share = max(power[i] / total, _FLOOR)
+            power[i] = share * share
+    return out
+
+
 @lru_cache(maxsize=16)
 def _wavelet_gains(
     size: int, sfreq: float, band: tuple[float, float]
-) -> tuple[slice, np.ndarray]:
-    """Give the bins that count, and each wavelet's power gain at them."""
+) -> tuple[tuple[int, int], np.ndarray]:
+    """Give the range of bins that count, and each wavelet's power gain at them."""
     centres = np.arange(band[0], band[1] + 1e-6, _SPACING)
     freqs = fft.rfftfreq(size, 1 / sfreq)[:, None]
     gains = np.exp(-((2 * np.pi * _CYCLES * (freqs / centres - 1)) ** 2))
     used = np.flatnonzero(gains.max(axis=1) > 1e-9)
-    bins = slice(used[0], used[-1] + 1)
-    return bins, np.maximum(gains[bins], 1e-15).astype(np.float32)
+    first, last = used[0], used[-1] + 1
+    return (first, last), np.maximum(gains[first:last], 1e-15).astype(np.float32)
