@@ -1,6 +1,6 @@
 """One unit of work: a detector on one window of a group of channels."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -62,16 +62,32 @@ class Job:
         self, channels: Sequence[Channel], window: tuple[int, int], averages: Averages
     ) -> Harvest:
         """Detect on one window of some channels."""
+        harvest, sfreq = Harvest(), self.reader.clock.sfreq
         with self._pool.in_use():
-            return self._run(channels, window, averages)
+            for layout, batch in self._batches(channels, window, averages, harvest):
+                names = list(batch)
+                data = layout.assemble(list(batch.values()), sfreq, self.line_freq)
+                # Fresh memory is slow, and each thread needs its own. So what is no
+                # longer needed is let go at once, to be used again.
+                batch.clear()
+                harvest.add(self._attempt(layout, names, data, window))
+                del data
+        return harvest
 
-    def _run(
-        self, channels: Sequence[Channel], window: tuple[int, int], averages: Averages
-    ) -> Harvest:
-        """Read the channels, and pass on together those with the same usable pieces."""
+    def _batches(
+        self,
+        channels: Sequence[Channel],
+        window: tuple[int, int],
+        averages: Averages,
+        harvest: Harvest,
+    ) -> Iterator[tuple[Layout, dict[str, np.ndarray]]]:
+        """Read the channels, and give together those with the same usable pieces.
+
+        The caller empties each batch. The last ones come when nothing else holds the
+        block that was read.
+        """
         start, stop = self.extent(window)
         cuts = self.reader.cuts(start, stop)
-        harvest = Harvest()
         waiting: dict[bytes, tuple[Layout, dict[str, np.ndarray]]] = {}
         margin = max(self._samples(self.detector.margin), 1)
         rows = read_channels(self.reader, channels, start, stop, averages)
@@ -81,15 +97,15 @@ class Job:
             if not len(pieces):
                 harvest.reasons[channel.name] = self._why_not(spans)
                 continue
-            key = pieces.tobytes()
-            layout, batch = waiting.setdefault(key, (Layout(pieces, margin), {}))
-            batch[channel.name] = row
+            layout, batch = waiting.setdefault(
+                pieces.tobytes(), (Layout(pieces, margin), {})
+            )
             # A detector holds a few arrays the size of its input.
             if len(batch) >= min(LANES, self.block_bytes / (8 * layout.length)):
-                harvest.add(self._attempt(*waiting.pop(key), start, window))
-        for layout, batch in waiting.values():
-            harvest.add(self._attempt(layout, batch, start, window))
-        return harvest
+                yield layout, batch
+            batch[channel.name] = row
+        del row
+        yield from waiting.values()
 
     def _samples(self, seconds: float) -> int:
         return round(seconds * self.reader.clock.sfreq)
@@ -117,38 +133,38 @@ class Job:
     def _attempt(
         self,
         layout: Layout,
-        batch: dict[str, np.ndarray],
-        start: int,
+        names: list[str],
+        data: np.ndarray,
         window: tuple[int, int],
     ) -> Harvest:
         """Detect; if that fails, find out on which channels, and keep the others."""
         try:
-            return self._detect(layout, batch, start, window)
+            return self._detect(layout, names, data, window)
         except (ContractError, MemoryError):
             raise
         except Exception as error:
             # Without its traceback, which would keep the whole block in memory.
             failure = error.with_traceback(None)
-        if len(batch) == 1:
-            return Harvest(errors=dict.fromkeys(batch, failure))
+        if len(names) == 1:
+            return Harvest(errors=dict.fromkeys(names, failure))
         harvest = Harvest()
-        for name, row in batch.items():
-            harvest.add(self._attempt(layout, {name: row}, start, window))
+        for name, row in zip(names, data, strict=True):
+            harvest.add(self._attempt(layout, [name], row[None], window))
         return harvest
 
     def _detect(
         self,
         layout: Layout,
-        batch: dict[str, np.ndarray],
-        start: int,
+        names: list[str],
+        data: np.ndarray,
         window: tuple[int, int],
     ) -> Harvest:
-        sfreq = self.reader.clock.sfreq
+        sfreq, start = self.reader.clock.sfreq, self.extent(window)[0]
         pieces, shifts = layout.pieces + start, layout.shifts - start
         spikes = self.spikes[in_spans(self.spikes, pieces)]
         spikes = spikes + shifts[np.searchsorted(pieces[:, 0], spikes, "right") - 1]
         signal = Signal(
-            data=layout.assemble(list(batch.values()), sfreq, self.line_freq),
+            data=data,
             sfreq=sfreq,
             band=self.band,
             spans=layout.spans,
@@ -159,9 +175,9 @@ class Job:
         columns = complete(found, signal, self.detector)
         judged = self._judged(pieces, window)
         events = _to_recording(columns, sfreq, pieces, shifts, judged)
-        events["channel"] = np.array(list(batch), object)[events["channel"]]
+        events["channel"] = np.array(names, object)[events["channel"]]
         judged = judged[judged[:, 1] > judged[:, 0]]
-        return Harvest([events], [(name, judged) for name in batch])
+        return Harvest([events], [(name, judged) for name in names])
 
 
 def _to_recording(

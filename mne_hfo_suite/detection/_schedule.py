@@ -1,10 +1,10 @@
 """Splitting a recording into units of work, and running them on threads."""
 
-from collections.abc import Iterator, Sequence
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import replace
-from typing import Any
-
-from joblib import Parallel, delayed
+from functools import partial
 
 from .._messages import progress_bar
 from ..dsp._lanes import LANES
@@ -39,18 +39,36 @@ def run_everywhere(job: Job, channels: Sequence[Channel], workers: int) -> Harve
     ordered = sorted(channels, key=lambda channel: channel.pool[:1])
     groups = [ordered[first : first + rows] for first in range(0, len(ordered), rows)]
 
-    def units() -> Iterator[Any]:
+    def units() -> Iterator[Callable[[], Harvest]]:
         for window in windows:
             averages = large_averages(job.reader, channels, *job.extent(window), rows)
             for group in groups:
-                yield delayed(job.run)(group, window, averages)
+                yield partial(job.run, group, window, averages)
 
-    parallel = Parallel(
-        workers, backend="threading", return_as="generator", batch_size=1
-    )
     harvest = Harvest()
     with progress_bar(len(windows) * len(groups), job.detector.name) as bar:
-        for part in parallel(units()):
+        for part in _run_all(units(), workers):
             harvest.add(part)
             bar.update()
     return harvest
+
+
+def _run_all(units: Iterable[Callable[[], Harvest]], workers: int) -> Iterator[Harvest]:
+    """Give the results in order. A slow unit holds up neither threads nor memory."""
+    if workers == 1:
+        yield from (unit() for unit in units)
+        return
+    ordered: deque[Future[Harvest]] = deque()
+    unfinished: set[Future[Harvest]] = set()
+    pool = ThreadPoolExecutor(workers)
+    try:
+        for unit in units:
+            ordered.append(pool.submit(unit))
+            unfinished.add(ordered[-1])
+            if len(unfinished) > workers:
+                unfinished = wait(unfinished, return_when=FIRST_COMPLETED).not_done
+            while ordered and ordered[0].done():
+                yield ordered.popleft().result()
+        yield from (future.result() for future in ordered)
+    finally:
+        pool.shutdown(cancel_futures=True)

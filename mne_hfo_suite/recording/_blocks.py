@@ -1,6 +1,8 @@
 """Blocks of referenced signal: a stretch of time on some of a montage's channels."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -68,19 +70,27 @@ def _average(
 ) -> np.ndarray:
     """Average what is usable. A contact fades out before its gaps, to leave no step."""
     total = np.zeros(stop - start)
-    weight = np.zeros(stop - start)
-    count = np.zeros(stop - start, np.int16)
+    spans: Counter[tuple[int, int]] = Counter()
     cuts = reader.cuts(start, stop)
     n_fade = max(round(_FADE * reader.clock.sfreq), 1)
     ramp = np.sin(np.arange(1, n_fade + 1) / n_fade * np.pi / 2) ** 2
+
+    @lru_cache(maxsize=1)  # most contacts have the same spans
+    def share(length: int) -> np.ndarray:
+        faded = np.ones(length, np.float32)
+        faded[:n_fade] *= ramp[:length]
+        faded[::-1][:n_fade] *= ramp[:length]
+        return faded
+
     for row in rows:
         for first, last in finite_spans(row, cuts):
             piece = row[first:last] - row[first:last].mean()
-            share = np.ones(last - first, np.float32)
-            share[:n_fade] *= ramp[: last - first]
-            share[::-1][:n_fade] *= ramp[: last - first]
-            total[first:last] += piece * share
-            weight[first:last] += share
-            count[first:last] += 1
+            piece *= share(last - first)
+            total[first:last] += piece
+            spans[first, last] += 1
+    weight, count = np.zeros(stop - start), np.zeros(stop - start, np.int16)
+    for (first, last), contacts in spans.items():
+        weight[first:last] += np.multiply(share(last - first), contacts, dtype=float)
+        count[first:last] += contacts
     weight[count < 2] = np.nan
     return (total / weight).astype(np.float32)

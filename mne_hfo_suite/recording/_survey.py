@@ -115,16 +115,19 @@ def survey(reader: Reader, picks: Sequence[int]) -> Survey:
     # Golden-ratio steps keep the clips spread out, wherever the search stops.
     places = (np.arange(1, 8 * _CLIPS + 1) * 0.6180339887 % 1 * total).astype(int)
     power, sds = np.zeros((len(picks), size // 2 + 1)), []
-    count, used = np.zeros(len(picks)), 0
+    count, used, taper = np.zeros(len(picks)), 0, np.hanning(size)
     for place in dict.fromkeys(places):
         start = place // per_stretch * clock.stretch + place % per_stretch * size
-        clip = reader.read(picks, start, start + size).astype(float)
+        clip = reader.read(picks, start, start + size)
         good = np.isfinite(clip).all(axis=1)
         if not good.any() or len(reader.cuts(start, start + size)):
             continue
-        clip = clip[good] - clip[good].mean(axis=1, keepdims=True)
-        power[good] += np.abs(fft.rfft(clip * np.hanning(size))) ** 2
-        sds.extend(clip.std(axis=1))
+        clip = clip[good].astype(float)
+        clip -= clip.mean(axis=1, keepdims=True)
+        sds.extend(np.sqrt(np.einsum("ij,ij->i", clip, clip) / size))
+        clip *= taper
+        spectrum = fft.rfft(clip)
+        power[good] += spectrum.real**2 + spectrum.imag**2
         count += good
         used += 1
         if used == _CLIPS:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cache
 from html import escape
 from importlib.metadata import version
 from os import PathLike
@@ -32,6 +33,7 @@ def read_only(values: ArrayLike) -> np.ndarray:
     return array
 
 
+@cache
 def _versions() -> FrozenDict:
     return FrozenDict({name: version(name) for name in ("mne-hfo-suite", "mne")})
 
