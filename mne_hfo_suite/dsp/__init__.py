@@ -3,7 +3,7 @@
 The kernels are compiled on first use, cached on disk, and release the GIL.
 """
 
-from ._bank import filter_bank
+from ._bank import filter_bank, matmul
 from ._compile import kernel, summing_kernel
 from ._envelopes import (
     band_envelope,
@@ -14,7 +14,7 @@ from ._envelopes import (
     odd_length,
 )
 from ._fir import convolve
-from ._hum import track_mains
+from ._hum import track_lines, track_mains
 from ._iir import bandpass, sosfiltfilt
 from ._long import sosfiltfilt_long
 from ._mains import remove_mains
@@ -43,6 +43,7 @@ __all__ = [
     "find_maxima",
     "find_runs",
     "kernel",
+    "matmul",
     "mean_sd",
     "measure_runs",
     "moving_mean",
@@ -56,6 +57,7 @@ __all__ = [
     "stockwell_power",
     "strongest",
     "summing_kernel",
+    "track_lines",
     "track_mains",
     "widen_runs",
 ]

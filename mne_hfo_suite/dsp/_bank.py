@@ -1,12 +1,10 @@
-"""A bank of complex FIR filters, evaluated at every few samples."""
+"""Products with a matrix: of a signal's frames, as in a filter bank, or of rows."""
 
 import numpy as np
 
 from ._compile import kernel
-from ._lanes import LANES, as_rows, load, splat, store
+from ._lanes import LANES, as_rows, load, multiply_add, prefetch, splat, store
 from ._memory import empty
-
-_PER_PASS = LANES // 2
 
 
 def filter_bank(row: np.ndarray, atoms: np.ndarray, hop: int) -> np.ndarray:
@@ -30,41 +28,100 @@ def filter_bank(row: np.ndarray, atoms: np.ndarray, hop: int) -> np.ndarray:
         raise ValueError(
             "row must have one dimension and atoms two, and hop be positive."
         )
-    samples = as_rows(row)[0]
-    n_frames = max((len(samples) - atoms.shape[1]) // hop + 1, 0)
-    parts = []
-    for first in range(0, len(atoms), _PER_PASS):
-        some = atoms[first : first + _PER_PASS]
-        taps = np.zeros((atoms.shape[1], _PER_PASS), np.complex64)
-        taps[:, : len(some)] = some.T
-        out = empty((n_frames, _PER_PASS), np.complex64)
-        _project(samples, taps.view(np.float32), hop, out.view(np.float32))
-        parts.append(out[:, : len(some)])
-    return parts[0] if len(parts) == 1 else np.hstack(parts)
+    n_frames = max((len(row) - atoms.shape[1]) // hop + 1, 0)
+    taps = np.ascontiguousarray(atoms.T, np.complex64).view(np.float32)
+    return _multiply(as_rows(row)[0], taps, hop, n_frames).view(np.complex64)
+
+
+def matmul(rows: np.ndarray, matrix: np.ndarray) -> np.ndarray:
+    """Give ``rows @ matrix`` in single precision, on the calling thread alone.
+
+    Unlike NumPy's, it starts no threads that compete with the detectors' own, and a
+    row's result is the same to the last bit whichever rows come with it.
+
+    Parameters
+    ----------
+    rows : ndarray, shape (n_rows, n_inputs)
+        Real numbers.
+    matrix : ndarray, shape (n_inputs, n_outputs)
+        Real numbers. Sixteen outputs cost no more than one.
+
+    Returns
+    -------
+    product : ndarray of float32, shape (n_rows, n_outputs)
+    """
+    if np.ndim(rows) != 2 or np.ndim(matrix) != 2 or rows.shape[1] != len(matrix):
+        raise ValueError(
+            f"Shapes {np.shape(rows)} and {np.shape(matrix)} cannot be multiplied."
+        )
+    return _multiply(as_rows(rows).ravel(), matrix, len(matrix), len(rows))
+
+
+def add_product(
+    base: np.ndarray, rows: np.ndarray, matrix: np.ndarray, out: np.ndarray
+) -> None:
+    """Write ``base + rows @ matrix`` to ``out``, which is C-ordered, in one pass."""
+    if matrix.shape[1] < LANES:
+        out[:] = base + matmul(rows, matrix)
+    else:
+        x, base = as_rows(rows).ravel(), as_rows(base).ravel()
+        _project(x, as_rows(matrix), len(matrix), base, out)
+
+
+def _multiply(x: np.ndarray, matrix: np.ndarray, hop: int, count: int) -> np.ndarray:
+    length, width = matrix.shape
+    if width < LANES:
+        padded = np.zeros((length, LANES), np.float32)
+        padded[:, :width] = matrix
+        matrix = padded
+    out = empty((count, matrix.shape[1]))
+    _project(x, as_rows(matrix), hop, x[:0], out)
+    return out[:, :width]
 
 
 @kernel
-def _project(x: np.ndarray, taps: np.ndarray, hop: int, out: np.ndarray) -> None:
+def _project(
+    x: np.ndarray, taps: np.ndarray, hop: int, base: np.ndarray, out: np.ndarray
+) -> None:
     """Take six frames at a time, so that no sum waits for its own last step."""
-    last, length = len(out) - 1, len(taps)
-    for k in range(0, len(out), 6):
+    last, (length, width) = len(out) - 1, taps.shape
+    for k in range(0, last + 1, 6):
         # Past the end, the last frame is simply computed again.
-        k1, k2, k3 = min(k + 1, last), min(k + 2, last), min(k + 3, last)
-        k4, k5 = min(k + 4, last), min(k + 5, last)
-        x0, x1, x2 = x[k * hop :], x[k1 * hop :], x[k2 * hop :]
-        x3, x4, x5 = x[k3 * hop :], x[k4 * hop :], x[k5 * hop :]
-        s0 = s1 = s2 = s3 = s4 = s5 = splat(0)
-        for i in range(length):
-            tap = load(taps, i * LANES)
-            s0 = s0 + splat(x0[i]) * tap
-            s1 = s1 + splat(x1[i]) * tap
-            s2 = s2 + splat(x2[i]) * tap
-            s3 = s3 + splat(x3[i]) * tap
-            s4 = s4 + splat(x4[i]) * tap
-            s5 = s5 + splat(x5[i]) * tap
-        store(out, k * LANES, s0)
-        store(out, k1 * LANES, s1)
-        store(out, k2 * LANES, s2)
-        store(out, k3 * LANES, s3)
-        store(out, k4 * LANES, s4)
-        store(out, k5 * LANES, s5)
+        k1 = k + (k < last)
+        k2 = k1 + (k1 < last)
+        k3 = k2 + (k2 < last)
+        k4 = k3 + (k3 < last)
+        k5 = k4 + (k4 < last)
+        for first in range(0, width, LANES):
+            column = first if first + LANES <= width else width - LANES  # likewise
+            s0 = s1 = s2 = s3 = s4 = s5 = splat(0)
+            if len(base):
+                s0, s1 = load(base, k * width + column), load(base, k1 * width + column)
+                s2, s3 = (
+                    load(base, k2 * width + column),
+                    load(base, k3 * width + column),
+                )
+                s4, s5 = (
+                    load(base, k4 * width + column),
+                    load(base, k5 * width + column),
+                )
+            # The processor does not foresee that the next six frames come next.
+            ahead = (k + 6) * width + 6 * first
+            for i in range(ahead, ahead + 6 * LANES, LANES):
+                prefetch(out, i)
+                prefetch(base if len(base) else x, i if len(base) else 0)
+            for i in range(length):
+                prefetch(x, (k + 7) * hop + 3 * i)
+                tap = load(taps, i * width + column)
+                s0 = multiply_add(x, k * hop + i, tap, s0)
+                s1 = multiply_add(x, k1 * hop + i, tap, s1)
+                s2 = multiply_add(x, k2 * hop + i, tap, s2)
+                s3 = multiply_add(x, k3 * hop + i, tap, s3)
+                s4 = multiply_add(x, k4 * hop + i, tap, s4)
+                s5 = multiply_add(x, k5 * hop + i, tap, s5)
+            store(out, k * width + column, s0)
+            store(out, k1 * width + column, s1)
+            store(out, k2 * width + column, s2)
+            store(out, k3 * width + column, s3)
+            store(out, k4 * width + column, s4)
+            store(out, k5 * width + column, s5)

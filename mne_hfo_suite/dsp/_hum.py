@@ -1,17 +1,18 @@
-"""Following drifting mains harmonics through a long signal, and subtracting them."""
+"""Following steady lines, such as mains harmonics, as they drift; and removing them."""
 
 from functools import lru_cache
 
 import numpy as np
 
-from ._bank import filter_bank
-from ._compile import kernel, summing_kernel
+from ._bank import add_product, filter_bank, matmul
+from ._compile import kernel
 from ._memory import empty
 
 _HOP = 0.1  # seconds; frames are twice as long
-_DRIFT_FRAMES = 30  # either side, from which a harmonic's frequency is taken
+_DRIFT_FRAMES = 30  # either side, from which a line's frequency is taken
 _LEVEL_FRAMES = 8  # either side, from which its amplitude and phase are
 _COHERENCE = 0.3  # noise gives about 0.16
+_TINY = np.float32(1e-35)
 
 
 def track_mains(
@@ -45,139 +46,159 @@ def track_mains(
     cleaned : ndarray of float32, shape (n_times,)
         Clean in the spans; outside them, unchanged from 0.2 s on.
     """
+    freqs = np.arange(line_freq, min(band[1], sfreq / 2 - 5), line_freq)
+    return track_lines(row, sfreq, freqs[freqs >= band[0]], spans=spans)
+
+
+def track_lines(
+    row: np.ndarray,
+    sfreq: float,
+    freqs: np.ndarray,
+    *,
+    spans: np.ndarray,
+    out: np.ndarray | None = None,
+) -> np.ndarray:
+    """Do as `track_mains` does, for lines of interference at any frequencies.
+
+    Parameters
+    ----------
+    row : ndarray, shape (n_times,)
+        The signal.
+    sfreq : float
+        Sampling rate in hertz.
+    freqs : ndarray, shape (n_lines,)
+        Hertz, each right to within 2 Hz, and 10 Hz or more apart.
+    spans : ndarray of int, shape (n_spans, 2)
+        Start and stop samples of the continuous pieces.
+    out : ndarray of float32, shape (n_times,) | None
+        Where to put the result; contiguous, and not ``row`` itself.
+
+    Returns
+    -------
+    cleaned : ndarray of float32, shape (n_times,)
+    """
     row = np.ascontiguousarray(row, np.float32)
     hop = round(_HOP * sfreq)
-    analysis, synthesis, advance = _atoms(sfreq, line_freq, *band, hop)
-    if not len(advance):
-        return row
-    frames = np.ascontiguousarray(filter_bank(row, analysis, hop).T)
-    # Frame k is centred on sample (k + 1) * hop.
-    pieces = np.clip(
-        (np.asarray(spans) + np.array([0, hop - 1])) // hop + [-1, 0],
-        0,
-        frames.shape[1],
-    )
-    present = [
-        _follow(f, pieces, step) for f, step in zip(frames, advance, strict=True)
-    ]
-    if not any(present):
-        return row
-    out = empty(row.shape)
-    weights = np.zeros((frames.shape[1] + 3, sum(present)), np.complex64)
-    weights[1:-2] = frames[present].T
-    waves = synthesis[present].reshape(-1, 2, hop)
-    _subtract(row, weights.view(np.float32), waves, out)
+    present = np.zeros(len(freqs), bool)
+    if len(freqs) and len(row) >= 2 * hop:
+        waves = np.array([_wave(freq / sfreq, hop) for freq in freqs])
+        frames = filter_bank(row, waves.conj() * np.float32(2 / hop), hop)
+        # Frame k is centred on sample (k + 1) * hop.
+        pieces = (np.asarray(spans) + np.array([0, hop - 1])) // hop + [-1, 0]
+        advance = np.exp(2j * np.pi * np.asarray(freqs) * hop / sfreq)
+        present, steady = _follow(frames, np.clip(pieces, 0, len(frames)), advance)
+    if out is None:
+        out = empty(row.shape) if present.any() else row
+    if present.any():
+        _subtract(row, steady, waves[present], out)
+    elif out is not row:
+        out[:] = row
     return out
 
 
-@lru_cache(maxsize=8)
-def _atoms(
-    sfreq: float, line_freq: float, low: float, high: float, hop: int
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    freqs = np.arange(line_freq, min(high, sfreq / 2 - 5), line_freq)
-    freqs = freqs[freqs >= low, None]
+@lru_cache(maxsize=256)
+def _wave(cycles: float, hop: int) -> np.ndarray:
+    """Give one frame of a line that has so many cycles in a sample."""
     n = np.arange(2 * hop)
-    waves = (
-        np.exp(2j * np.pi * freqs * (n - hop) / sfreq) * np.sin(np.pi * n / len(n)) ** 2
-    )
-    synthesis = np.stack([waves.real, -waves.imag], axis=1).astype(np.float32)
-    return (
-        2 * waves.conj() / hop,
-        synthesis,
-        np.exp(2j * np.pi * freqs[:, 0] * hop / sfreq),
-    )
+    wave = np.exp(2j * np.pi * cycles * (n - hop)) * np.sin(np.pi * n / len(n)) ** 2
+    return wave.astype(np.complex64)
 
 
-@kernel
-def _power(value: complex) -> float:
-    return value.real * value.real + value.imag * value.imag
+def _follow(
+    frames: np.ndarray, pieces: np.ndarray, advance: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Tell which lines are present, and give the steady part of their frames.
 
-
-@kernel
-def _unit(value: complex) -> complex:
-    return value * (1 / np.sqrt(_power(value) + 1e-300))
-
-
-@kernel
-def _sums(values: np.ndarray, reach: int) -> np.ndarray:
-    """Sum each value with its neighbours."""
-    out = np.empty_like(values)
-    total = values[:reach].sum()
-    for k in range(len(values)):
-        if k + reach < len(values):
-            total += values[k + reach]
-        out[k] = total
-        if k >= reach:
-            total -= values[k - reach]
-    return out
-
-
-@kernel
-def _follow(values: np.ndarray, pieces: np.ndarray, step: complex) -> bool:
-    """Replace one harmonic's frames by their steady part; tell if there is one."""
-    count = len(values)
+    ``frames`` is (n_frames, n_lines), and ``advance`` each line's turn in one hop.
+    """
+    frames = np.ascontiguousarray(frames)
     # Frames two apart do not overlap, so only a line turns steadily between them.
-    turns, pairs = np.zeros(count, np.complex128), np.zeros(count)
-    back = np.conj(step * step)
-    for first, last in pieces:
-        for k in range(first, last - 2, 2):
-            turns[k] = _unit(np.complex128(values[k + 2]) * np.conj(values[k])) * back
-            pairs[k] = 1
+    turns, pairs = np.zeros_like(frames), np.zeros((len(frames), 1), np.float32)
+    back = np.conj(advance**2).astype(np.complex64)
+    for first, last in pieces[pieces[:, 1] - pieces[:, 0] > 2]:
+        phases = _unit(frames[first:last:2])
+        turns[first : last - 2 : 2] = phases[1:] * phases[:-1].conj() * back
+        pairs[first : last - 2 : 2] = 1
     turns, pairs = _sums(turns, _DRIFT_FRAMES), _sums(pairs, _DRIFT_FRAMES)
-    coherence = np.abs(turns[::10]).sum() / max(pairs[::10].sum(), 1)
-    if coherence < _COHERENCE * np.sqrt((_DRIFT_FRAMES + 1) / max(pairs.max(), 1)):
-        return False
-    done = 0
-    for first, last in pieces:
-        values[done:first] = 0
-        if last > first:
-            _smooth(values[first:last], turns[first:last], step)
-        done = last
-    values[done:] = 0
-    return True
+    coherence = np.abs(turns[::10]).sum(axis=0) / max(pairs[::10].sum(), 1)
+    chance = _COHERENCE * np.sqrt((_DRIFT_FRAMES + 1) / max(pairs.max(), 1))
+    present = coherence >= chance
+    if not present.all():
+        frames, turns = frames.compress(present, 1), turns.compress(present, 1)
+    steady = np.zeros_like(frames)
+    if present.any():
+        # Half the turn over two frames.
+        steps = _unit(1 + _unit(turns)) * advance[present].astype(np.complex64)
+        for first, last in pieces[pieces[:, 1] > pieces[:, 0]]:
+            steady[first:last] = _smooth(frames[first:last], steps[first:last])
+    return present, steady
+
+
+def _smooth(frames: np.ndarray, steps: np.ndarray) -> np.ndarray:
+    """Stop the lines' rotation, average with outliers left out, and start it again."""
+    phase = np.ones_like(frames)
+    np.cumprod(steps[:-1], axis=0, out=phase[1:])
+    still = frames * phase.conj()
+    misfit = np.abs(still)
+    for _ in range(2):
+        sample = np.sort(misfit[:: 1 + len(frames) // 200], axis=0)
+        usual = sample[(len(sample) - 1) // 2] + sample[len(sample) // 2] + _TINY
+        weight = np.tile(1 / usual, len(frames)).reshape(frames.shape)
+        _weigh(misfit.ravel(), weight.ravel())
+        level = _sums(still * weight, _LEVEL_FRAMES)
+        level *= 1 / _sums(weight, _LEVEL_FRAMES)
+        misfit = np.abs(still - level)
+    return level * phase
 
 
 @kernel
-def _smooth(values: np.ndarray, turns: np.ndarray, step: complex) -> None:
-    """Stop the line's rotation, average with outliers left out, and start it again."""
-    count = len(values)
-    phase, still = np.empty(count, np.complex128), np.empty(count, np.complex128)
-    now = 1 + 0j
-    for k in range(count):
-        phase[k], still[k] = now, values[k] * np.conj(now)
-        now *= step * _unit(1 + _unit(turns[k]))  # half the turn over two frames
-    level = np.zeros(count, np.complex128)
-    misfit, weight = np.empty(count), np.empty(count)
-    for _ in range(2):
-        for k in range(count):
-            misfit[k] = _power(still[k] - level[k])
-        usual = 4 * np.median(misfit[:: 1 + count // 200]) + 1e-300
-        for k in range(count):
-            weight[k] = 1 / (1 + (misfit[k] / usual) ** 2) + 1e-9
-        level = _sums(still * weight, _LEVEL_FRAMES) * (
-            1 / _sums(weight, _LEVEL_FRAMES)
-        )
-    for k in range(count):
-        values[k] = level[k] * phase[k]
+def _weigh(misfit: np.ndarray, weight: np.ndarray) -> None:
+    """Turn the inverse of the usual misfit into a weight that falls past it."""
+    one, least = np.float32(1), np.float32(1e-9)
+    for i in range(len(weight)):
+        ratio = misfit[i] * weight[i]
+        weight[i] = one / (one + ratio * ratio * ratio * ratio) + least
 
 
-@summing_kernel
+def _unit(values: np.ndarray) -> np.ndarray:
+    return values * (1 / (np.abs(values) + _TINY))
+
+
+def _sums(values: np.ndarray, reach: int) -> np.ndarray:
+    """Sum each row with its neighbours."""
+    parts = values.view(np.float32)
+    out = np.empty_like(parts)
+    _slide(parts, reach, np.zeros(parts.shape[1]), out)
+    return out.view(values.dtype)
+
+
+@kernel
+def _slide(values: np.ndarray, reach: int, total: np.ndarray, out: np.ndarray) -> None:
+    count, width = values.shape
+    for k in range(-reach, count):
+        if k + reach < count:
+            for j in range(width):
+                total[j] += values[k + reach, j]
+        if k >= 0:
+            for j in range(width):
+                out[k, j] = total[j]
+        if k >= reach:
+            for j in range(width):
+                total[j] -= values[k - reach, j]
+
+
 def _subtract(
-    row: np.ndarray, weights: np.ndarray, waves: np.ndarray, out: np.ndarray
+    row: np.ndarray, steady: np.ndarray, waves: np.ndarray, out: np.ndarray
 ) -> None:
-    """In each hop, take off the second half of one frame and the first of the next."""
-    hop = waves.shape[2]
-    for k in range(-(-len(row) // hop)):
-        source, target = row[k * hop : (k + 1) * hop], out[k * hop : (k + 1) * hop]
-        for i in range(len(target)):
-            target[i] = source[i]
-        for j in range(0, len(waves), 2):
-            a, b, c, d = (
-                weights[k + 1, j],
-                weights[k + 1, j + 1],
-                weights[k, j],
-                weights[k, j + 1],
-            )
-            for i in range(len(target)):
-                rising = a * waves[j, 0, i] + b * waves[j + 1, 0, i]
-                target[i] -= rising + c * waves[j, 1, i] + d * waves[j + 1, 1, i]
+    """In each hop, take off the first half of one frame and the second of the last."""
+    n_lines, hop = len(waves), waves.shape[1] // 2
+    weights = np.zeros((len(steady) + 2, 2, n_lines), np.complex64)
+    weights[:-2, 0], weights[1:-1, 1] = steady, steady
+    halves = np.stack([-waves.real, waves.imag], axis=1).reshape(-1, 2, hop)
+    matrix = np.ascontiguousarray(halves.swapaxes(0, 1)).reshape(-1, hop)
+    parts = weights.view(np.float32).reshape(len(weights), -1)
+    whole = len(row) // hop
+    source, target = (x[: whole * hop].reshape(whole, hop) for x in (row, out))
+    add_product(source, parts[:whole], matrix, target)
+    rest = row[whole * hop :]
+    out[whole * hop :] = rest + matmul(parts[whole:], matrix)[0, : len(rest)]

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
 from ._compile import kernel
@@ -48,6 +49,12 @@ def _shuffle(builder: Any, first: Any, second: Any, order: list[int]) -> Any:
     return builder.shuffle_vector(first, second, mask)
 
 
+def _broadcast(builder: Any, value: Any) -> Any:
+    empty = ir.Constant(_VECTOR, None)
+    first = builder.insert_element(empty, value, ir.IntType(32)(0))
+    return _shuffle(builder, first, empty, [0] * LANES)
+
+
 @intrinsic
 def load(typing: Any, array: Any, offset: Any) -> Any:
     """Read 16 neighbouring values."""
@@ -69,15 +76,41 @@ def store(typing: Any, array: Any, offset: Any, value: Any) -> Any:
 
 
 @intrinsic
+def prefetch(typing: Any, array: Any, offset: Any) -> Any:
+    """Ask for 16 values to be brought into the cache; any offset is safe."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        address, int32 = _address(context, builder, array, *args), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [address.type, int32, int32, int32])
+        function = cgutils.get_or_insert_function(
+            builder.module, kind, "llvm.prefetch.p0"
+        )
+        builder.call(function, [address, int32(0), int32(3), int32(1)])
+
+    return types.void(array, types.intp), build
+
+
+@intrinsic
 def splat(typing: Any, value: Any) -> Any:
     """Put one number in every lane."""
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        empty = ir.Constant(_VECTOR, None)
-        first = builder.insert_element(empty, args[0], ir.IntType(32)(0))
-        return _shuffle(builder, first, empty, [0] * LANES)
+        return _broadcast(builder, args[0])
 
     return _lanes(types.float32), build
+
+
+@intrinsic
+def multiply_add(typing: Any, array: Any, offset: Any, factor: Any, total: Any) -> Any:
+    """Give ``total + splat(array[offset]) * factor``, which is slower to compile."""
+
+    def build(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        data = context.make_array(array)(context, builder, args[0]).data
+        value = _broadcast(builder, builder.load(builder.gep(data, [args[1]])))
+        product = builder.fmul(value, args[2], flags=("contract",))
+        return builder.fadd(args[3], product, flags=("contract",))
+
+    return _lanes(array, types.intp, _lanes, _lanes), build
 
 
 @intrinsic
@@ -85,9 +118,6 @@ def _transpose(
     typing: Any, source: Any, start: Any, step: Any, target: Any, to: Any, stride: Any
 ) -> Any:
     """Copy a 16 x 16 square, exchanging its rows and columns."""
-    half = LANES // 2
-    low = [i // 2 + LANES * (i % 2) for i in range(LANES)]
-    high = [i + half for i in low]
 
     def build(context: Any, builder: Any, signature: Any, args: Any) -> None:
         def row(kind: Any, array: Any, first: Any, apart: Any, i: int) -> Any:
@@ -95,11 +125,16 @@ def _transpose(
             return _address(context, builder, kind, array, offset)
 
         rows = [builder.load(row(source, *args[:3], i), align=4) for i in range(LANES)]  # type: ignore[call-arg]
-        for _ in range(4):  # four perfect shuffles of 16 rows are a transposition
+        # Each bit of a row's number is exchanged with that bit of the lane's. Three of
+        # these shuffles are single instructions of AVX2, and the fourth costs nothing.
+        for bit in (1, 2, 4, 8):
+            low = [j - bit + LANES if j & bit else j for j in range(LANES)]
+            high = [j + LANES if j & bit else j + bit for j in range(LANES)]
             rows = [
-                _shuffle(builder, rows[i], rows[i + half], order)
-                for i in range(half)
-                for order in (low, high)
+                _shuffle(
+                    builder, rows[i & ~bit], rows[i | bit], high if i & bit else low
+                )
+                for i in range(LANES)
             ]
         for i, values in enumerate(rows):
             builder.store(values, row(target, *args[3:], i), align=4)  # type: ignore[call-arg]

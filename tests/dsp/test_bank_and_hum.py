@@ -16,6 +16,26 @@ def test_filter_bank(n_atoms, hop, n_times):
     np.testing.assert_allclose(found, np.reshape(expected, (-1, n_atoms)), atol=1e-4)
 
 
+@pytest.mark.parametrize("shape", [(0, 5, 3), (1, 1, 1), (7, 33, 16), (50, 200, 35)])
+def test_matmul_is_numpys_and_the_same_for_any_batch(shape):
+    rng = np.random.default_rng(0)
+    rows, matrix = rng.normal(size=shape[:2]), rng.normal(size=shape[1:])
+    product = dsp.matmul(rows, matrix)
+    np.testing.assert_allclose(product, rows @ matrix, atol=1e-4)
+    np.testing.assert_array_equal(dsp.matmul(rows[-1:], matrix), product[-1:])
+    with pytest.raises(ValueError, match="cannot be multiplied"):
+        dsp.matmul(rows, np.ones((shape[1] + 1, 2)))
+
+
+def test_track_lines_takes_lines_that_are_only_roughly_known():
+    clean = 1e6 * background(1, 2000.0, 30.0)[0]
+    t = np.arange(len(clean)) / 2000
+    lines = 10 * np.sin(2 * np.pi * 168.4 * t) + 5 * np.sin(2 * np.pi * 231.3 * t)
+    spans, out = np.array([[1000, 59000]]), np.empty(len(t), np.float32)
+    dsp.track_lines(clean + lines, 2000.0, [168, 232, 400], spans=spans, out=out)
+    assert (out - clean)[1000:59000].std() < lines.std() / 25
+
+
 @pytest.mark.parametrize("sfreq", [1024.0, 2000.0])
 def test_track_mains_takes_the_hum_and_leaves_bursts_and_pops(sfreq):
     clean = 1e6 * background(1, sfreq, 40.0)[0]
