@@ -31,7 +31,10 @@ _FOREIGN = "object, dict, tuple, BaseEstimator, ClassifierMixin, _MetadataReques
 _INSTANCES = {
     "hookimpl": "Mark a function that hands a plugin's methods to the registry.\n\n"
     "Name it ``hfo_detector``, ``hfo_connectivity``, ``hfo_ictal_metric`` or "
-    "``hfo_inverse``. :doc:`/plugins` has examples."
+    "``hfo_inverse``. :doc:`/plugins` has examples.",
+    "SHAPES": "The families of shapes that `.varied` draws from, by group.\n\n"
+    "The groups are ``hfo``, ``spike``, ``artifact`` and ``background``. "
+    ":doc:`/simulation` describes them.",
 }
 _JOINT_FIELD = re.compile(
     r"^:ivar (?P<names>\w+(?:, \w+)+):(?P<text>.*\n(?: +.*\n)*)"

@@ -7,8 +7,10 @@ from ._intracranial import ImplantSimulation, intracranial
 from ._network import PropagationSimulation, propagation
 from ._scalp import ScalpSimulation, scalp
 from ._seizure import SeizureSimulation, seizure
+from ._varied import SHAPES, varied
 
 __all__ = [
+    "SHAPES",
     "ClusterSimulation",
     "CohortSimulation",
     "ImplantSimulation",
@@ -23,4 +25,5 @@ __all__ = [
     "scalp_head",
     "seizure",
     "synchronous_cluster",
+    "varied",
 ]

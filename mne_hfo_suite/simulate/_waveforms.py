@@ -9,6 +9,11 @@ def _times(half: float, sfreq: float) -> np.ndarray:
     return np.arange(-n, n + 1) / sfreq
 
 
+def log_uniform(low: float, high: float, rng: np.random.Generator) -> float:
+    """Draw a number whose logarithm is uniform."""
+    return low * (high / low) ** rng.random()
+
+
 def burst(
     frequency: float, duration: float, sfreq: float, rng: np.random.Generator
 ) -> np.ndarray:
