@@ -8,6 +8,7 @@ import pandas as pd
 from scipy import ndimage, signal
 
 import mne_hfo_suite as mhs
+from mne_hfo_suite.plugin import Detector, get_registry
 
 from ._common import DATA
 
@@ -46,17 +47,33 @@ def implant(seed: int, snr: float, **options: object) -> mhs.simulate.ImplantSim
     )
 
 
+def hfo_detectors() -> list[str]:
+    names = mhs.list_methods().query("kind == 'detector'")["name"]
+    return [n for n in names if get_registry().get(Detector, n).kinds != ("spike",)]
+
+
+def hfos_of(events: mhs.Detections) -> pd.DataFrame:
+    """Give the events that their detector takes for ripples or fast ripples."""
+    table = events.to_data_frame().replace({"kind": {"phfo": "ripple"}})
+    return table[table["kind"].isin(["ripple", "fast_ripple"])]
+
+
+def overlaps(found: pd.DataFrame, truth: pd.DataFrame, slack: float = 0) -> np.ndarray:
+    """Tell which event overlaps which on one channel; (n_found, n_true)."""
+    start, stop = (
+        found["onset"].to_numpy()[:, None] - slack,
+        (found["onset"] + found["duration"]).to_numpy()[:, None] + slack,
+    )
+    return (
+        (found["channel"].to_numpy()[:, None] == truth["channel"].to_numpy())
+        & (start < (truth["onset"] + truth["duration"]).to_numpy())
+        & (stop > truth["onset"].to_numpy())
+    )
+
+
 def tally(found: pd.DataFrame, events: pd.DataFrame) -> np.ndarray:
     """Count hits, detections and true HFOs. A second detection of one HFO is false."""
     truth = events[events["kind"].isin(["ripple", "fast_ripple"])]
-    start, stop = (
-        found["onset"].to_numpy(),
-        (found["onset"] + found["duration"]).to_numpy(),
-    )
-    meets = (
-        (found["channel"].to_numpy()[:, None] == truth["channel"].to_numpy())
-        & (start[:, None] < (truth["onset"] + truth["duration"]).to_numpy())
-        & (stop[:, None] > truth["onset"].to_numpy())
-    )
+    meets = overlaps(found, truth)
     hits = min(meets.any(axis=0).sum(), meets.any(axis=1).sum())
     return np.array([hits, len(found), len(truth)])

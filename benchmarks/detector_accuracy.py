@@ -1,6 +1,6 @@
 """F1 of every intracranial HFO detector, and of peers, on simulated channels.
 
-``island`` was tuned on seeds below 100.
+``island``'s judge learned from another simulator; seeds below 100 served to check it.
 """
 
 import sys
@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ._common import machine, show, verdict
-from ._implants import SNRS, implant, tally
+from ._implants import SNRS, hfos_of, implant, tally
 from ._peers import run_peers
 
 SEEDS = range(2000, 2008)
@@ -33,8 +33,7 @@ def main() -> bool:
         sims = [implant(seed, snr) for seed in SEEDS]
         for sim in sims:
             for name in OURS:
-                found = sim.raw.hfo.detect(name).to_data_frame()
-                found = found[found["kind"].isin(["ripple", "fast_ripple"])]
+                found = hfos_of(sim.raw.hfo.detect(name))
                 counts[name][snr] += tally(found, sim.events)
         # The peers are slow, and far enough behind for a quarter of the data to do.
         jobs = [(name, sim) for name in PEERS for sim in sims[:2]]

@@ -11,11 +11,14 @@ import mne_hfo_suite as mhs
 from ._common import machine, show, verdict
 
 STATED = (0.05, 0.4, 2.0)
+PARTS = 4  # of 300 min each, so that the lowest rate rests on 60 events
 CASES = {
     "2000 Hz, 80-500 Hz": (2000.0, None, None),
     "2000 Hz, 80-500 Hz, mains": (2000.0, None, 50.0),
     "1024 Hz, 80-500 Hz": (1024.0, None, None),
     "512 Hz, 80-250 Hz": (512.0, (80, 250), None),
+    "5000 Hz, 80-500 Hz": (5000.0, None, None),
+    "2000 Hz, 80-250 Hz": (2000.0, (80, 250), None),
     "2000 Hz, 250-500 Hz": (2000.0, (250, 500), None),
 }
 
@@ -25,26 +28,25 @@ def main(seed: int = 1000) -> bool:
     print(machine())
     rows = {}
     for name, (sfreq, band, line_freq) in CASES.items():
-        raw = mhs.simulate.intracranial(
-            shafts=["A"],
-            n_contacts=60,
-            soz=[],
-            artifact_rate=0,
-            duration=300,
-            sfreq=sfreq,
-            line_freq=line_freq,
-            random_state=seed,
-        ).raw
-        rows[name] = {
-            stated: raw.hfo.detect("island", band=band, false_alarms=stated)
-            .rates()["rate"]
-            .mean()
-            for stated in STATED
-        }
+        rates = []
+        for part in range(PARTS):
+            raw = mhs.simulate.intracranial(
+                shafts=["A"],
+                n_contacts=60,
+                soz=[],
+                artifact_rate=0,
+                duration=300,
+                sfreq=sfreq,
+                line_freq=line_freq,
+                random_state=seed + part,
+            ).raw
+            found = (raw.hfo.detect(band=band, false_alarms=each) for each in STATED)
+            rates.append([events.rates()["rate"].mean() for events in found])
+        rows[name] = dict(zip(STATED, np.mean(rates, axis=0), strict=True))
     table = pd.DataFrame(rows).T.rename_axis(columns="stated")
-    show("Events a minute and channel in 300 min of simulated noise", table, 3)
-    worst = np.max(table.to_numpy() / STATED)
-    return verdict("largest measured over stated rate", worst, 2, most=True)
+    show("Events a minute and channel in 1200 min of simulated noise", table, 3)
+    worst = np.exp(np.abs(np.log(table.to_numpy() / STATED)).max())
+    return verdict("largest factor between measured and stated", worst, 1.5, most=True)
 
 
 if __name__ == "__main__":

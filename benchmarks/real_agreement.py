@@ -6,11 +6,10 @@ from collections.abc import Callable
 import mne
 import pandas as pd
 
-import mne_hfo_suite as mhs
-from mne_hfo_suite.plugin import Detector, get_registry
 from mne_hfo_suite.results import Agreement
 
 from ._common import DATA, machine, show, verdict
+from ._implants import hfo_detectors
 
 ZURICH = DATA / "ieeg/zurich-bids/sub-01/ieeg/sub-01_task-interictalsleep_run-01"
 # The authors analysed both strips, and the three most mesial pairs of each shaft.
@@ -19,11 +18,6 @@ ANALYSED = [f"{s}{n + 1}-{s}{n + 2}" for s in PAIRS for n in range(PAIRS[s])]
 KINDS = {"ripple": "ripple", "fr": "fast_ripple"}
 # RIPPLELAB was asked for 80-512 Hz; this is 0.99 of the Nyquist frequency.
 RIPPLELAB_BAND = (80.0, 506.88)
-
-
-def hfo_detectors() -> list[str]:
-    names = mhs.list_methods().query("kind == 'detector'")["name"]
-    return [n for n in names if get_registry().get(Detector, n).kinds != ("spike",)]
 
 
 def zurich_marks() -> pd.DataFrame:
