@@ -1,6 +1,7 @@
 """Simulated ripples beside real ones: a table of their shapes, and a picture.
 
-The picture goes to build/hfo-shapes.png. It shows recordings that are not ours to ship.
+The picture goes to build/hfo-shapes.png, for it shows recordings that are not ours to
+ship. build/varied.png has every simulated family, and is the manual's picture.
 """
 
 from collections.abc import Iterator
@@ -12,11 +13,13 @@ import pandas as pd
 from scipy import signal
 
 import mne_hfo_suite as mhs
+from mne_hfo_suite.simulate import SHAPES
 
 from ._common import DATA, ROOT, show
 from ._real_hfos import is_artifact, large_bursts, marked, read, ripple_band
 
 SIZE = 6.0  # times the envelope's median, from which a burst is measured
+LEGEND = "200 ms as recorded (black) and above 80 Hz (blue), each to its own scale"
 Clip = tuple[np.ndarray, float]  # 0.6 s round a burst, and the sampling rate
 
 
@@ -71,26 +74,50 @@ def measure(clip: Clip) -> dict[str, float]:
     }
 
 
+def draw_clip(ax: plt.Axes, clip: Clip) -> None:
+    trace, sfreq = clip
+    t = np.arange(len(trace)) / sfreq - 0.3
+    sos = signal.butter(4, 80, "highpass", fs=sfreq, output="sos")
+    near = np.abs(t) <= 0.1
+    slow, fast = trace[near], signal.sosfiltfilt(sos, trace)[near]
+    ax.plot(t[near], (slow - slow.min()) / np.ptp(slow), "k", lw=0.7)
+    ax.plot(t[near], fast / np.ptp(fast) * 0.6 - 0.4, "C0", lw=0.7)
+    ax.set_axis_off()
+
+
 def draw(rows: dict[str, list[Clip]]) -> plt.Figure:
-    """Draw seven of each, evenly through the list, as recorded and above 80 Hz."""
+    """Draw seven of each, evenly through the list."""
     figure, axes = plt.subplots(
         len(rows), 7, figsize=(13, 1.45 * len(rows)), layout="constrained"
     )
     for (title, some), row in zip(rows.items(), axes, strict=True):
-        row[0].set_title(title, loc="left", fontsize=10).set_in_layout(True)
+        row[0].set_title(title, loc="left", fontsize=10)
         for ax, i in zip(row, np.linspace(0, len(some) - 1, 7, dtype=int), strict=True):
-            trace, sfreq = some[i]
-            t = np.arange(len(trace)) / sfreq - 0.3
-            sos = signal.butter(4, 80, "highpass", fs=sfreq, output="sos")
-            near = np.abs(t) <= 0.1
-            slow, fast = trace[near], signal.sosfiltfilt(sos, trace)[near]
-            ax.plot(t[near], (slow - slow.min()) / np.ptp(slow), "k", lw=0.7)
-            ax.plot(t[near], fast / np.ptp(fast) * 0.6 - 0.4, "C0", lw=0.7)
-            ax.set_axis_off()
-    figure.supxlabel(
-        "200 ms as recorded (black) and above 80 Hz (blue), each to its own scale",
-        fontsize=10,
+            draw_clip(ax, some[i])
+    figure.supxlabel(LEGEND, fontsize=10)
+    return figure
+
+
+def draw_families(sim: mhs.simulate.ImplantSimulation) -> plt.Figure:
+    """Draw one of the larger events of each family."""
+    events = sim.events.query("background == 'quiet'").eval("time = peak_time")
+    others = sim.events.query("kind != 'spike'")
+    others = others.assign(duration=0.6, onset=others["peak_time"] - 0.3)
+    events = events.assign(alone=~marked(events, others)).query(
+        "kind == 'artifact' or (snr > 15 and frequency < 200) "
+        "or (alone and duration < 0.06)"
     )
+    names = [name for group in ("hfo", "spike", "artifact") for name in SHAPES[group]]
+    figure, axes = plt.subplots(5, 7, figsize=(11, 6.5), layout="constrained")
+    for ax, name in zip(axes.flat, names, strict=True):
+        some = list(clips(sim.raw, events[events["shape"] == name]))
+        sizes = [
+            np.abs(np.diff(x[400:800])).max() / np.diff(x[:200]).std() for x, _ in some
+        ]
+        draw_clip(ax, some[np.argsort(sizes)[len(some) * 3 // 4]])
+        group = next(group for group in SHAPES if name in SHAPES[group])
+        ax.set_title(f"{'HFO' if group == 'hfo' else group}: {name}", fontsize=9)
+    figure.supxlabel(LEGEND, fontsize=10)
     return figure
 
 
@@ -123,7 +150,7 @@ def main() -> None:
     seeg = mne.io.read_raw(DATA / "ieeg/seeg-spikes.edf", preload=True)
     seeg = mne.set_bipolar_reference(seeg, ["L'1", "L'2", "L'4"], ["L'2", "L'3", "L'5"])
     seeg.pick(seeg.ch_names[-3:])
-    slow = f"{ripples} and on_spike and frequency < 150"
+    slow = f"{ripples} and on_spike and frequency < 150 and background != 'tense'"
     events = varied.events.assign(time=varied.events["peak_time"])
     alone = varied.events.query("kind == 'spike'").index
     bare = large_bursts(varied.raw)
@@ -132,7 +159,9 @@ def main() -> None:
     ]
     rows = {
         "Real: on spikes": real("ripples-on-spikes", 12),
-        "Simulated": simulated(varied, 12, f"{slow} and duration * frequency < 6"),
+        "Simulated: short": simulated(
+            varied, 12, f"{slow} and duration * frequency < 6"
+        ),
         "Real: irregular": real("irregular-ripples", 12),
         "Simulated: ragged": simulated(varied, 12, f"{slow} and shape == 'ragged'"),
         "Real: spikes alone": list(clips(seeg, large_bursts(seeg))),
@@ -146,6 +175,7 @@ def main() -> None:
     }
     (ROOT / "build").mkdir(exist_ok=True)
     draw(rows).savefig(ROOT / "build/hfo-shapes.png", dpi=100)
+    draw_families(varied).savefig(ROOT / "build/varied.png", dpi=90)
 
 
 if __name__ == "__main__":

@@ -79,8 +79,8 @@ bars.legend(ncols=2, loc="lower center", bbox_to_anchor=(0.5, 1), frameon=False)
 
 # %%
 # The published detectors keep most spikes out, by asking for several cycles or a high
-# threshold, and pay for it with the weak HFOs. ``island`` is our own, and was tuned on
-# this simulator, which they were not. :doc:`/detector-benchmarks` has the full
+# threshold, and pay for it with the weak HFOs. ``island`` is our own, and learned from
+# our simulations, which they did not. :doc:`/detector-benchmarks` has the full
 # comparison, and :doc:`/real-recordings` what is known on real data.
 #
 # What the false detections are

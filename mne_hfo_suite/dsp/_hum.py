@@ -78,6 +78,11 @@ def track_lines(
     cleaned : ndarray of float32, shape (n_times,)
     """
     row = np.ascontiguousarray(row, np.float32)
+    if out is not None and (
+        (out.dtype, out.shape, out.flags.carray) != (row.dtype, row.shape, True)
+        or np.may_share_memory(out, row)
+    ):
+        raise ValueError("out must be another contiguous float32 array as long as row.")
     hop = round(_HOP * sfreq)
     present = np.zeros(len(freqs), bool)
     if len(freqs) and len(row) >= 2 * hop:

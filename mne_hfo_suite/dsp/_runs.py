@@ -73,7 +73,8 @@ def find_runs(data: np.ndarray, threshold: ArrayLike, *, shortest: int = 1) -> R
     runs : Runs
     """
     rows = as_rows(data)
-    found = _find_runs(rows, per_row(threshold, rows), max(shortest, 1))
+    shortest = int(np.ceil(np.clip(shortest, 1, rows.shape[1] + 1)))
+    found = _find_runs(rows, per_row(threshold, rows), shortest)
     return Runs(*np.ascontiguousarray(found.reshape(-1, 3).T))
 
 

@@ -34,6 +34,8 @@ def test_track_lines_takes_lines_that_are_only_roughly_known():
     spans, out = np.array([[1000, 59000]]), np.empty(len(t), np.float32)
     dsp.track_lines(clean + lines, 2000.0, [168, 232, 400], spans=spans, out=out)
     assert (out - clean)[1000:59000].std() < lines.std() / 25
+    with pytest.raises(ValueError, match="float32"):
+        dsp.track_lines(clean, 2000.0, [168], spans=spans, out=np.empty(len(t)))
 
 
 @pytest.mark.parametrize("sfreq", [1024.0, 2000.0])

@@ -138,3 +138,9 @@ def test_blank_flat():
     row = np.repeat(np.arange(400) % 3, lengths).astype(np.float32)
     blank_flat(row, 15)
     np.testing.assert_array_equal(np.isnan(row), np.repeat(lengths >= 15, lengths))
+
+
+def test_shortest_run_may_be_a_fraction_of_samples():
+    row = np.array([0, 1, 1, 0, 1, 1, 1, 0], float)
+    assert dsp.find_runs(row, 0.5, shortest=2.5).start.tolist() == [4]
+    assert not len(dsp.find_runs(row, 0.5, shortest=np.inf))

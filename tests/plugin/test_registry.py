@@ -1,6 +1,7 @@
 import subprocess
 import sys
 from dataclasses import dataclass
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -58,6 +59,8 @@ def test_built_in_methods_come_through_entry_points():
     assert list(table) == ["kind", "package", "version", "summary", "citation"]
     assert table.kind[["staba", "sloreta"]].tolist() == ["detector", "inverse"]
     assert (table.version == mhs.__version__).all()
+    for name in ("pyproject.toml", "CITATION.cff"):
+        assert mhs.__version__ in (Path(__file__).parents[2] / name).read_text()
     assert (table[["summary", "citation"]] != "").all(axis=None)
 
 

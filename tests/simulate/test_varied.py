@@ -83,6 +83,9 @@ def test_excluded_families_are_absent_also_under_hfos():
     [
         ({"exclude": ["chrip"]}, "Did you mean 'chirp'"),
         ({"exclude": SHAPES["hfo"]}, "hfo_rate=0"),
+        ({"hfo_rate": -1}, "cannot be negative"),
+        ({"line_freq": 0}, "or None"),
+        ({"duration": 0}, "at least 1"),
         ({"sfreq": 256}, "at least 500 Hz"),
         ({"snr": (20, 10)}, "lowest, highest"),
         ({"hfo_rate": 200}, "Lower the rates"),

@@ -93,7 +93,7 @@ def firing(t: np.ndarray, units: int, rng: Generator) -> np.ndarray:
 
 def motor_units(t: np.ndarray, rng: Generator) -> np.ndarray:
     """Make a twitch, in which a few units fire for a moment."""
-    wave = firing(t, rng.integers(1, 9), rng)
+    wave = firing(t, int(rng.integers(1, 9)), rng)
     return wave * _window(t, log_uniform(0.08, 0.6, rng), rng)
 
 

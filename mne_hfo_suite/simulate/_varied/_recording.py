@@ -85,6 +85,13 @@ def varied(
     if np.shape(snr) != (2,) or not snr[0] <= snr[1]:
         raise ValueError(f"snr must be (lowest, highest) in decibels, got {snr!r}.")
     rates = {"hfo": hfo_rate, "spike": spike_rate, "artifact": artifact_rate}
+    for name, value in {"n_channels": n_channels, "duration": duration}.items():
+        if not value >= 1:
+            raise ValueError(f"{name} must be at least 1, got {value}.")
+    if min(rates.values()) < 0:
+        raise ValueError(f"Rates cannot be negative, got {list(rates.values())}.")
+    if line_freq is not None and not line_freq > 0:
+        raise ValueError(f"line_freq must be positive, or None; got {line_freq}.")
     shapes = _shapes_left(exclude, [*(g for g in rates if rates[g]), "background"])
     shares = np.array([_BACKGROUND_SHARES[name] for name in shapes["background"]])
     groups = np.repeat(list(rates), [round(r * duration / 60) for r in rates.values()])
@@ -112,6 +119,7 @@ def varied(
     events = pd.DataFrame(rows, columns=_COLUMNS).sort_values(
         "onset", ignore_index=True
     )
+    events = events.astype(dict.fromkeys(["frequency", "snr", "amplitude"], float))
     events["on_spike"] = events["under"].notna()
     info = mne.create_info(names, sfreq, "seeg")
     info["line_freq"] = line_freq

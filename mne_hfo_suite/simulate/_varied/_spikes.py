@@ -159,8 +159,8 @@ def spike(shape: str, t: np.ndarray, width: float, rng: Generator) -> np.ndarray
     if rng.random() < 0.5:
         lag = width * rng.uniform(1.2, 2.5) + 0.01
         wave -= rng.uniform(0.1, 0.5) * np.exp(-(((t - lag) / (0.7 * lag)) ** 2))
-    for chance, lag, most in ((0.7, (0.06, 0.2), 0.6), (0.3, (-0.02, 0.05), 1.0)):
+    for chance, lags, most in ((0.7, (0.06, 0.2), 0.6), (0.3, (-0.02, 0.05), 1.0)):
         if rng.random() < chance:
-            u = (t - rng.uniform(*lag)) / rng.uniform(0.03, 0.1)
+            u = (t - rng.uniform(*lags)) / rng.uniform(0.03, 0.1)
             wave += rng.uniform(-most, most) * np.exp(-(u**2))
     return wave

@@ -20,7 +20,9 @@ class Params:
         0.4, "Events a minute and channel on Gaussian noise.", above=0, at_most=10
     )
     min_cycles: float = param(
-        3.0, "Fewest cycles in an event: its duration times its frequency.", at_least=0
+        3.0,
+        "Fewest cycles in an event; under 4, few are found anyway.",
+        at_least=0,
     )
 
 

@@ -10,6 +10,7 @@ _LINE_FRAMES = 23  # of one second
 _APART = 10  # hertz between lines that can be followed one by one
 _MOST_LINES = 24
 _FRAME = 10.24  # cycles at the band's lower edge, or at 80 Hz
+_MOST_BINS = 1024
 _MOST_FRAMES = 600
 
 
@@ -49,7 +50,7 @@ def spectrum(
     White noise gives its variance. ``low`` is the band's lower edge in hertz.
     """
     half = fft.next_fast_len(round(_FRAME / 2 * sfreq / min(low, 80)), real=True)
-    length = 2 * min(half, len(row) // 4)
+    length = 2 * min(half, len(row) // 4, _MOST_BINS)
     power, count = _median_power(row, length, spans, _MOST_FRAMES)
     logs = np.log(power)
     away = _smoothing(len(power), int(np.log2(count))) @ logs - logs

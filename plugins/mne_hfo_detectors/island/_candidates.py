@@ -17,7 +17,7 @@ _AT_ONCE = 1024  # peaks, so that memory does not grow with their number
 
 
 def find_candidates(signal: Signal, least: float) -> tuple[Channels, Fits]:
-    """Give the fits whose score is at least ``least``, and the signal they lie in."""
+    """Give the cleaned signal, and the fits in it whose score is at least ``least``."""
     low, high = signal.band
     data, sfreq = signal.data, signal.sfreq
     # Whatever the band, the judge looks above it, where muscle and needles show.
@@ -29,22 +29,21 @@ def find_candidates(signal: Signal, least: float) -> tuple[Channels, Fits]:
     clean = dsp.empty((len(data), data.shape[1] + 2 * pad))
     clean[:, :pad] = clean[:, -pad:] = 0
 
-    spectra, peaks = [], []
-    for i, (row, out) in enumerate(zip(data, clean[:, pad:-pad], strict=True)):
-        lines = find_lines(row, sfreq, spans, (low / 2, enough / 2), signal.line_freq)
-        dsp.track_lines(row, sfreq, lines, spans=spans, out=out)
+    spectra, peaks, heard = [], [], (low / 2, enough / 2)
+    for i, (samples, out) in enumerate(zip(data, clean[:, pad:-pad], strict=True)):
+        lines = find_lines(samples, sfreq, spans, heard, signal.line_freq)
+        dsp.track_lines(samples, sfreq, lines, spans=spans, out=out)
         spectra.append(spectrum(out, sfreq, spans, low))
-        for found in find_peaks(
-            out, sfreq, signal.band, spectra[i], spans, _SCREEN * least
-        ):
+        tiles = find_peaks(out, sfreq, signal.band, spectra[i], spans, _SCREEN * least)
+        for found in tiles:
             peaks.append((np.full(len(found[0]), i), *found))
 
     channels = Channels(clean, pad, sfreq, np.sqrt(spectra).astype(np.float32))
-    columns = [np.concatenate(column) for column in zip(*peaks, strict=True)]
+    row, sample, frequency, level = map(np.concatenate, zip(*peaks, strict=True))
     # Peaks of one frequency are transformed together.
-    order = np.argsort(columns[2], kind="stable")
+    order = np.argsort(frequency, kind="stable")
     parts = [
-        fit_peaks(channels, *(column[some] for column in columns), least=least)
-        for some in np.array_split(order, len(order) // _AT_ONCE + 1)
+        fit_peaks(channels, row[i], sample[i], frequency[i], level[i], least)
+        for i in np.array_split(order, len(order) // _AT_ONCE + 1)
     ]
     return channels, thinned(Fits.join(parts))

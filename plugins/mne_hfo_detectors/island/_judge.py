@@ -12,7 +12,6 @@ from mne_hfo_suite import dsp
 from ._fit import Fits
 
 WEIGHTS = Path(__file__).with_name("judge.npz")
-NETWORKS = ("screener", "classifier", "measurer")
 HFO, NOISE, DECOY = range(3)
 # The units of the corrections to a fit: centre in cycles, and the logarithms of SD,
 # frequency and amplitude.
@@ -54,7 +53,7 @@ class Judge:
                 for i in range(count)
             ]
 
-        networks = map(layers, NETWORKS)
+        networks = layers("screener"), layers("classifier"), layers("measurer")
         return cls(*networks, arrays["calibration"], arrays["chances"])
 
     def threshold_for(self, false_alarms: float, band: tuple[float, float]) -> float:

@@ -10,6 +10,7 @@ import sys
 import time
 import warnings
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 from joblib import Parallel, delayed
@@ -38,7 +39,7 @@ _NOISE = range(300_000, 300_240)
 # Passes over the examples, at each learning rate.
 _SCHEDULE = ((1e-3, 5), (3e-4, 4), (6e-5, 3))
 _SAME = 1.6  # an event is true if it is so near an HFO; see `match`
-Network = MLPClassifier | MLPRegressor
+Network: TypeAlias = MLPClassifier | MLPRegressor
 
 
 def train(
@@ -147,6 +148,6 @@ def calibrate(judge: Judge, seeds: range) -> np.ndarray:
 
 
 if __name__ == "__main__":
-    start, path = time.perf_counter(), Path(*sys.argv[1:2] or [WEIGHTS])
+    start, path = time.perf_counter(), Path(sys.argv[1]) if sys.argv[1:] else WEIGHTS
     np.savez_compressed(path, allow_pickle=False, **train())
     print(f"Wrote {path} after {(time.perf_counter() - start) / 60:.1f} min.")
