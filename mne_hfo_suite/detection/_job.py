@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from ..dsp._lanes import LANES
 from ..dsp._memory import Pool
 from ..plugin import Detector, Signal
 from ..recording._blocks import Averages, read_channels
@@ -101,7 +100,8 @@ class Job:
                 pieces.tobytes(), (Layout(pieces, margin), {})
             )
             # A detector holds a few arrays the size of its input.
-            if len(batch) >= min(LANES, self.block_bytes / (8 * layout.length)):
+            most = self.block_bytes / (8 * layout.length)
+            if len(batch) >= min(self.detector.batch, most):
                 yield layout, batch
             batch[channel.name] = row
         del row

@@ -7,7 +7,6 @@ from dataclasses import replace
 from functools import partial
 
 from .._messages import progress_bar
-from ..dsp._lanes import LANES
 from ..recording._blocks import large_averages
 from ..recording._montage import Channel
 from ._job import Harvest, Job
@@ -30,12 +29,13 @@ def run_everywhere(job: Job, channels: Sequence[Channel], workers: int) -> Harve
         # Referencing and detecting need several arrays as long as a row, besides.
         job = replace(job, block_bytes=0.4 * job.block_bytes)
     rows = max(int(job.block_bytes / (4 * longest)), 1)
+    batch = max(job.detector.batch, 1)
     # From disk, each group costs a pass over the file; from memory it costs nothing.
-    if job.reader.lazy and rows > LANES:
-        shared = -(-len(channels) // (LANES * workers)) * LANES
-        rows = min(rows - rows % LANES, shared)
+    if job.reader.lazy and rows > batch:
+        shared = -(-len(channels) // (batch * workers)) * batch
+        rows = min(rows - rows % batch, shared)
     else:
-        rows = min(rows, LANES)
+        rows = min(rows, batch)
     ordered = sorted(channels, key=lambda channel: channel.pool[:1])
     groups = [ordered[first : first + rows] for first in range(0, len(ordered), rows)]
 

@@ -142,7 +142,11 @@ def _follow(
 def _smooth(frames: np.ndarray, steps: np.ndarray) -> np.ndarray:
     """Stop the lines' rotation, average with outliers left out, and start it again."""
     phase = np.ones_like(frames)
-    np.cumprod(steps[:-1], axis=0, out=phase[1:])
+    _carry(
+        steps.view(np.float32).ravel(),
+        2 * steps.shape[1],
+        phase.view(np.float32).ravel(),
+    )
     still = frames * phase.conj()
     misfit = np.abs(still)
     for _ in range(2):
@@ -154,6 +158,14 @@ def _smooth(frames: np.ndarray, steps: np.ndarray) -> np.ndarray:
         level *= 1 / _sums(weight, _LEVEL_FRAMES)
         misfit = np.abs(still - level)
     return level * phase
+
+
+@kernel
+def _carry(steps: np.ndarray, width: int, phase: np.ndarray) -> None:
+    """Multiply up the rows of complex steps, as ``np.cumprod`` does with the GIL held."""
+    for i in range(0, len(phase) - width, 2):
+        phase[i + width] = phase[i] * steps[i] - phase[i + 1] * steps[i + 1]
+        phase[i + width + 1] = phase[i] * steps[i + 1] + phase[i + 1] * steps[i]
 
 
 @kernel

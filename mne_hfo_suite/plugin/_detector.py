@@ -110,6 +110,9 @@ class Detector(Method):
         judge. They do not count as analysed.
     min_data : float
         A window with fewer usable seconds than this is not analysed.
+    batch : int
+        The most channels in one call. The core's filters take 16 in the time of one;
+        a method that goes row by row shares out better between threads with fewer.
     kinds : tuple of str
         The kinds of event that it can give. Without a ``kind`` column, all events are
         of the only one, or are ripples and fast ripples by their frequency. Any other
@@ -134,6 +137,7 @@ class Detector(Method):
     context: float = 0.0
     edge: float = 0.0
     min_data: float = 1.0
+    batch: int = 16
     kinds: tuple[str, ...] = ("ripple", "fast_ripple")
     absolute: bool = False
     needs_spikes: bool = False

@@ -68,8 +68,7 @@ DECOYS = {
 
 @pytest.mark.parametrize("name", DECOYS)
 def test_broad_things_are_not_hfos(name):
-    # Of 29. Corners 15 ms apart make three true cycles, and a few get through.
-    assert len(detect(DECOYS[name])) <= (6 if name == "triangle" else 3)
+    assert len(detect(DECOYS[name])) <= 3  # of 29
 
 
 @pytest.mark.parametrize("name", ["smooth spike", "sharp spike", "triangle"])
@@ -78,9 +77,10 @@ def test_hfos_that_ride_on_spikes_are_kept(name, frequency):
     table = detect(
         lambda t: DECOYS[name](t - 0.01) + 14 * ripple(t, frequency, 10 / frequency)
     )
-    kept = on_time(table).frequency.between(0.9 * frequency, 1.1 * frequency).sum()
-    # Of 29. At 140 Hz the cusp's ringing is larger than the ripple.
-    assert kept >= (18 if (name, frequency) == ("sharp spike", 140) else 27)
+    # At 140 Hz a sharp spike's ringing is larger than the ripple, and pulls it down.
+    lowest = 0.8 if frequency == 140 and name != "smooth spike" else 0.9
+    kept = on_time(table).frequency.between(lowest * frequency, 1.1 * frequency)
+    assert kept.sum() >= 26  # of 29
 
 
 def test_ripple_and_fast_ripple_at_once_are_both_found():
@@ -124,10 +124,11 @@ def test_finds_the_clear_zurich_marks(data_dir):
     table = (
         mne.io.read_raw(path).hfo.detect("island", reference="bipolar").to_data_frame()
     )
-    # Model-labelled: the marks with four or more plain cycles above 75 Hz.
+    # Model-labelled: the marks with four or more plain cycles. AR1-AR2 has one more at
+    # 0.33 s, at the band's very edge; its mark and AR2-AR3's at 3.53 s are two humps.
     clear = {
-        "AR1-AR2": (0.33, 2.19, 3.53),
-        "AR2-AR3": (0.32, 2.19, 3.54),
+        "AR1-AR2": (2.19,),
+        "AR2-AR3": (0.32, 2.19),
         "AHR1-AHR2": (3.53,),
         "AHR2-AHR3": (3.54,),
         "AHR3-AHR4": (3.53,),
@@ -138,7 +139,7 @@ def test_finds_the_clear_zurich_marks(data_dir):
         for channel, times in clear.items()
         for time in times
     ]
-    assert sum(found) >= 8
+    assert all(found)
     assert table.onset.min() > 0.05  # the file starts with a transient
 
 

@@ -204,7 +204,7 @@ def test_the_weights_are_small_plain_arrays():
         assert {array.dtype.kind for array in arrays.values()} == {"f"}
 
 
-def test_a_short_training_is_seeded_and_learns(capsys):
+def test_a_short_training_is_seeded_and_learns():
     seeds = range(100_000, 100_008), range(200_000, 200_001), range(300_000, 300_001)
     arrays = train.train(*seeds)
     with pytest.warns(Warning, match="converged"):

@@ -29,7 +29,7 @@ class Params:
 def find(signal: Signal, params: Params) -> dict[str, np.ndarray]:
     """Find each channel's HFOs."""
     judge = shipped_judge()
-    threshold = judge.threshold_for(params.false_alarms, signal.band)
+    threshold = judge.threshold_for(params.false_alarms, signal)
     return search(signal, judge, threshold, params.min_cycles)
 
 
@@ -44,4 +44,5 @@ def hfo_detector() -> Detector:
         params=Params,
         window=600.0,
         min_data=2.0,
+        batch=8,
     )

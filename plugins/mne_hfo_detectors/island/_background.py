@@ -3,8 +3,9 @@
 from functools import lru_cache
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, ndimage
+
+from ._clips import cut
 
 _LINE_FRAMES = 23  # of one second
 _APART = 10  # hertz between lines that can be followed one by one
@@ -68,11 +69,8 @@ def _median_power(
         [np.arange(a, max(b - length, a + 1), hop) for a, b in spans]
     )
     starts = np.minimum(starts[:: 1 + len(starts) // (2 * most)], len(row) - length - 1)
-    frames = sliding_window_view(row, length + 1)[starts]
-    # A difference keeps slow waves, which are far larger, out of the side lobes.
     taper, gain = _taper(length)
-    frames = frames[:, 1:] - frames[:, :-1]
-    frames *= taper
+    frames = cut(row[None], 0 * starts, starts, taper)
     heights = np.ascontiguousarray(np.abs(fft.rfft(frames)).T)
     count, middle = len(starts), len(starts) // 2
     heights.partition(middle)

@@ -41,14 +41,8 @@ class Channels:
         for size in np.unique(length):
             some = np.flatnonzero(length == size)
             taper, *plan = _plan(size, n_bins, self.rms.shape[1])
-            frames = np.empty((len(some), size), np.float32)
-            _cut(
-                self.data,
-                row[some],
-                sample[some] + (self.pad - size // 2),
-                taper,
-                frames,
-            )
+            first = sample[some] + (self.pad - size // 2)
+            frames = cut(self.data, row[some], first, taper)
             _whiten(fft.rfft(frames), some, self.rms, row, *plan, white, usual)
         return white, usual
 
@@ -83,6 +77,16 @@ def _plan(size: int, n_bins: int, n_freqs: int) -> tuple[np.ndarray, ...]:
     )
 
 
+def cut(
+    data: np.ndarray, row: np.ndarray, first: np.ndarray, taper: np.ndarray
+) -> np.ndarray:
+    """Give tapered differences; these keep slow waves from leaking into the band."""
+    frames, data = np.empty((len(row), len(taper)), np.float32), data.view()
+    data.flags.writeable = False  # so that one compiled kernel serves all callers
+    _cut(data, row, first, taper, frames)
+    return frames
+
+
 @dsp.kernel
 def _cut(
     data: np.ndarray,
@@ -91,7 +95,6 @@ def _cut(
     taper: np.ndarray,
     out: np.ndarray,
 ) -> None:
-    """Copy tapered differences; these keep slow waves from leaking into the band."""
     for k in range(len(out)):
         clip = data[row[k], first[k] :]
         for i in range(len(taper)):

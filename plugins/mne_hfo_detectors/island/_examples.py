@@ -60,13 +60,14 @@ def simulate(seed: int) -> ImplantSimulation:
 
 
 def simulate_noise(seed: int) -> mne.io.BaseRaw:
-    """Simulate eight channels of Gaussian noise and mains."""
+    """Simulate five minutes of Gaussian noise and mains."""
     rng = np.random.default_rng(seed)
     return mhs.simulate.intracranial(
         shafts=["A"],
         n_contacts=8,
         soz=[],
         artifact_rate=0,
+        duration=300,
         sfreq=float(rng.choice(_RATES)),
         line_freq=float(rng.choice([50, 60])),
         random_state=rng,

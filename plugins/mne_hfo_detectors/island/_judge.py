@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from mne_hfo_suite import dsp
+from mne_hfo_suite.plugin import Signal
 
 from ._fit import Fits
 
@@ -56,10 +57,10 @@ class Judge:
         networks = layers("screener"), layers("classifier"), layers("measurer")
         return cls(*networks, arrays["calibration"], arrays["chances"])
 
-    def threshold_for(self, false_alarms: float, band: tuple[float, float]) -> float:
+    def threshold_for(self, false_alarms: float, signal: Signal) -> float:
         """Give the score that Gaussian noise passes, judge and all, so often."""
         thresholds, logs = self.chances
-        wanted = np.log(false_alarms / width_of(band))
+        wanted = np.log(false_alarms / width_of(signal))
         return float(np.interp(-wanted, -logs, thresholds))
 
     def screen(self, glances: np.ndarray, fits: Fits) -> Fits:
@@ -93,9 +94,14 @@ class Judge:
         return measured, self.calibration[0] * odds + self.calibration[1]
 
 
-def width_of(band: tuple[float, float]) -> float:
-    """Give a measure of a band that is proportional to noise's chances in it."""
-    return band[1] ** 0.7 - band[0] ** 0.7
+def width_of(signal: Signal) -> float:
+    """Give a measure of the band that is proportional to noise's chances in it.
+
+    Next to the Nyquist frequency it has few, for the filters there are cut short.
+    """
+    low, high = signal.band
+    bend = min(max(0.36 * signal.sfreq, low), high)
+    return bend**0.7 - low**0.7 + (high**0.7 - bend**0.7) / 4
 
 
 @cache

@@ -35,7 +35,7 @@ from ._search import search
 # Each recording has one seed. The benchmarks' seeds lie below all of these.
 _TRAINING = range(100_000, 101_600)
 _CALIBRATION = range(200_000, 200_120)
-_NOISE = range(300_000, 300_240)
+_NOISE = range(300_000, 300_100)
 # Passes over the examples, at each learning rate.
 _SCHEDULE = ((1e-3, 5), (3e-4, 4), (6e-5, 3))
 _SAME = 1.6  # an event is true if it is so near an HFO; see `match`
@@ -125,7 +125,7 @@ def count_chances(judge: Judge, seeds: range) -> np.ndarray:
         signal = as_signal(simulate_noise(seed))
         scores = search(signal, judge, thresholds[0], 3.0)["score"]
         counts += (scores >= thresholds[:, None]).sum(axis=1)
-        exposure += signal.data.size / signal.sfreq / 60 * width_of(signal.band)
+        exposure += signal.data.size / signal.sfreq / 60 * width_of(signal)
     print(f"Noise passes {counts} times", flush=True)
     logs = np.log((counts + 0.5) / exposure)
     # Beyond the counts, the tail is a matched filter's: exponential.
@@ -138,7 +138,7 @@ def calibrate(judge: Judge, seeds: range) -> np.ndarray:
     for seed in seeds:
         simulation = simulate(seed)
         signal = as_signal(simulation.raw)
-        found = search(signal, judge, judge.threshold_for(0.4, signal.band), 3.0)
+        found = search(signal, judge, judge.threshold_for(0.4, signal), 3.0)
         odds.append(special.logit(found["probability"]).clip(-30, 30))
         places = (found[name] for name in ("channel", "peak_time", "frequency"))
         true.append(match(simulation, *places)[1] < _SAME)
