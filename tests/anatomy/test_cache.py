@@ -59,19 +59,20 @@ def test_an_unwritable_cache_does_no_harm(folder):
 
 
 def test_writers_that_race_leave_only_whole_files(folder):
-    together = Barrier(3)
+    together, forward = Barrier(3), template().forward
 
     def build():
+        own = forward.copy()  # MNE changes a solution's info while it writes it
         together.wait(60)
-        return template().forward
+        return own
 
     # MNE's log level is global, and threads would leave it changed.
     with mne.use_log_level("error"), ThreadPoolExecutor(3) as pool:
         results = list(pool.map(lambda _: cached("fwd", "key", build), range(3)))
     results += [mne.read_forward_solution(path) for path in folder.iterdir()]
     assert len(results) > 3
-    for forward in results:
-        assert_allclose(forward["sol"]["data"], template().forward["sol"]["data"])
+    for result in results:
+        assert_allclose(result["sol"]["data"], forward["sol"]["data"])
 
 
 def test_files_are_keyed_by_content_and_not_by_name(tmp_path):

@@ -58,7 +58,7 @@ def test_built_in_methods_come_through_entry_points():
     table = mhs.list_methods().set_index("name")
     assert list(table) == ["kind", "package", "version", "summary", "citation"]
     assert table.kind[["staba", "sloreta"]].tolist() == ["detector", "inverse"]
-    assert (table.version == mhs.__version__).all()
+    assert set(table.version[table.package == "mne-hfo-suite"]) == {mhs.__version__}
     for name in ("pyproject.toml", "CITATION.cff"):
         assert mhs.__version__ in (Path(__file__).parents[2] / name).read_text()
     assert (table[["summary", "citation"]] != "").all(axis=None)

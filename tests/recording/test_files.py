@@ -319,7 +319,9 @@ def test_every_real_file_gives_a_result_or_its_cause(data_dir):
     assert RECORDINGS.keys() <= {path.name for path in paths}
     for path in paths:
         if path.name not in RECORDINGS:
-            with pytest.raises(ValueError, match=r"only a part of|is no recording"):
+            unread = path.parent.name == "neuralynx"
+            cause = "export the" if unread else "only a part of|is no recording"
+            with pytest.raises(ValueError, match=cause):
                 read_recording(path)
             continue
         sfreq, count, cause = RECORDINGS[path.name]
