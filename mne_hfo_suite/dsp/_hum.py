@@ -142,39 +142,37 @@ def _follow(
 def _smooth(frames: np.ndarray, steps: np.ndarray) -> np.ndarray:
     """Stop the lines' rotation, average with outliers left out, and start it again."""
     phase = np.ones_like(frames)
-    _carry(
-        steps.view(np.float32).ravel(),
-        2 * steps.shape[1],
-        phase.view(np.float32).ravel(),
-    )
+    _carry(steps.view(np.float32), phase.view(np.float32))
     still = frames * phase.conj()
-    misfit = np.abs(still)
-    for _ in range(2):
-        sample = np.sort(misfit[:: 1 + len(frames) // 200], axis=0)
-        usual = sample[(len(sample) - 1) // 2] + sample[len(sample) // 2] + _TINY
-        weight = np.tile(1 / usual, len(frames)).reshape(frames.shape)
-        _weigh(misfit.ravel(), weight.ravel())
-        level = _sums(still * weight, _LEVEL_FRAMES)
-        level *= 1 / _sums(weight, _LEVEL_FRAMES)
-        misfit = np.abs(still - level)
-    return level * phase
+    level = _robust_mean(still, np.abs(still))
+    return _robust_mean(still, np.abs(still - level)) * phase
+
+
+def _robust_mean(values: np.ndarray, misfit: np.ndarray) -> np.ndarray:
+    """Average neighbouring rows, but hardly those of over twice the usual misfit."""
+    sample = np.sort(misfit[:: 1 + len(values) // 200], axis=0)
+    twice = sample[(len(sample) - 1) // 2] + sample[len(sample) // 2] + _TINY
+    weight = misfit * (1 / twice)
+    _weigh(weight.ravel())
+    return _sums(values * weight, _LEVEL_FRAMES) * (1 / _sums(weight, _LEVEL_FRAMES))
 
 
 @kernel
-def _carry(steps: np.ndarray, width: int, phase: np.ndarray) -> None:
-    """Multiply up the rows of complex steps, as ``np.cumprod`` does with the GIL held."""
-    for i in range(0, len(phase) - width, 2):
-        phase[i + width] = phase[i] * steps[i] - phase[i + 1] * steps[i + 1]
-        phase[i + width + 1] = phase[i] * steps[i + 1] + phase[i + 1] * steps[i]
+def _carry(steps: np.ndarray, phase: np.ndarray) -> None:
+    """Multiply up rows of complex steps; ``np.cumprod`` would hold the GIL."""
+    for k in range(len(phase) - 1):
+        for j in range(0, phase.shape[1], 2):
+            a, b, c, d = phase[k, j], phase[k, j + 1], steps[k, j], steps[k, j + 1]
+            phase[k + 1, j], phase[k + 1, j + 1] = a * c - b * d, a * d + b * c
 
 
 @kernel
-def _weigh(misfit: np.ndarray, weight: np.ndarray) -> None:
-    """Turn the inverse of the usual misfit into a weight that falls past it."""
+def _weigh(ratios: np.ndarray) -> None:
+    """Turn each ratio into a weight that falls steeply from 1 on; in place."""
     one, least = np.float32(1), np.float32(1e-9)
-    for i in range(len(weight)):
-        ratio = misfit[i] * weight[i]
-        weight[i] = one / (one + ratio * ratio * ratio * ratio) + least
+    for i in range(len(ratios)):
+        square = ratios[i] * ratios[i]
+        ratios[i] = one / (one + square * square) + least
 
 
 def _unit(values: np.ndarray) -> np.ndarray:

@@ -190,11 +190,12 @@ def scatter(data: np.ndarray, row: int, start: int, n: int, tile: np.ndarray) ->
 def as_rows(data: np.ndarray) -> np.ndarray:
     """Give data as the kernels take it: a read-only, C-ordered float32 matrix."""
     data = np.asarray(data)
-    if data.ndim not in (1, 2) or np.iscomplexobj(data):
+    if data.ndim not in (1, 2) or data.dtype.kind == "c":
         raise ValueError(
             "data must be real, of shape (n_times,) or (n_channels, n_times); "
             f"got {data.dtype} of shape {data.shape}."
         )
-    rows = np.ascontiguousarray(np.atleast_2d(data), np.float32).view()
-    rows.flags.writeable = False
+    rows = np.ascontiguousarray(data, np.float32)
+    rows = rows[None] if rows.ndim == 1 else rows.view()
+    rows.setflags(write=False)
     return rows

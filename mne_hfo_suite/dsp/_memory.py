@@ -10,7 +10,6 @@ import weakref
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from itertools import compress
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -36,20 +35,19 @@ class Pool(threading.local):
 
     def lend(self, size: int) -> np.ndarray:
         """Give bytes, which are free again once no view of them is left."""
-        lent_out = [array() is not None for _, array in self._buffers]
-        busy = list(compress(self._buffers, lent_out))
-        idle = list(compress(self._buffers, (not out for out in lent_out)))
-        fitting = [i for i, (b, _) in enumerate(idle) if size <= len(b) <= 1.5 * size]
+        idle = [i for i, (_, array) in enumerate(self._buffers) if array() is None]
+        fitting = [i for i in idle if size <= len(self._buffers[i][0]) <= 1.5 * size]
         if fitting:
-            buffer = idle.pop(fitting[0])[0]
+            buffer = self._buffers.pop(fitting[0])[0]
         else:
-            if sum(len(b) for b, _ in idle) > _MOST_IDLE:
-                self._buffers = idle = []
+            if sum(len(self._buffers[i][0]) for i in idle) > _MOST_IDLE:
+                for i in reversed(idle):
+                    del self._buffers[i]
             # Room to spare costs nothing until a longer window touches it.
             buffer = np.empty(size + size // 8, np.uint8)
         # Through a memoryview, so that views keep this array alive and not the buffer.
         lent = np.frombuffer(buffer.data, np.uint8, size)
-        self._buffers = [*busy, *idle, (buffer, weakref.ref(lent))]
+        self._buffers.append((buffer, weakref.ref(lent)))
         return lent
 
 
