@@ -142,7 +142,7 @@ def _follow(
 def _smooth(frames: np.ndarray, steps: np.ndarray) -> np.ndarray:
     """Stop the lines' rotation, average with outliers left out, and start it again."""
     phase = np.ones_like(frames)
-    _carry(steps.view(np.float32), phase.view(np.float32))
+    np.cumprod(steps[:-1], axis=0, out=phase[1:])
     still = frames * phase.conj()
     level = _robust_mean(still, np.abs(still))
     return _robust_mean(still, np.abs(still - level)) * phase
@@ -155,15 +155,6 @@ def _robust_mean(values: np.ndarray, misfit: np.ndarray) -> np.ndarray:
     weight = misfit * (1 / twice)
     _weigh(weight.ravel())
     return _sums(values * weight, _LEVEL_FRAMES) * (1 / _sums(weight, _LEVEL_FRAMES))
-
-
-@kernel
-def _carry(steps: np.ndarray, phase: np.ndarray) -> None:
-    """Multiply up rows of complex steps; ``np.cumprod`` would hold the GIL."""
-    for k in range(len(phase) - 1):
-        for j in range(0, phase.shape[1], 2):
-            a, b, c, d = phase[k, j], phase[k, j + 1], steps[k, j], steps[k, j + 1]
-            phase[k + 1, j], phase[k + 1, j + 1] = a * c - b * d, a * d + b * c
 
 
 @kernel
