@@ -1,6 +1,8 @@
 """Filters, envelopes and runs: arrays in, arrays out.
 
-The kernels are compiled on first use, cached on disk, and release the GIL.
+The kernels are compiled on first use, cached on disk, and release the GIL. Here and in
+the plugins, ``scipy.signal`` is named in full, so that it is imported only when used:
+that takes most of a second, and the default detector does without it.
 """
 
 from ._bank import filter_bank, matmul

@@ -3,7 +3,8 @@
 from functools import lru_cache
 
 import numpy as np
-from scipy import fft, signal
+import scipy
+from scipy import fft
 
 from ._compile import kernel, summing_kernel
 from ._fir import convolve, copy_padded
@@ -124,10 +125,10 @@ def mean_sd(
 @lru_cache(maxsize=16)
 def _hilbert_taps(clear: float) -> np.ndarray:
     """Design it for all but ``clear`` cycles a sample at each end of the spectrum."""
-    length, beta = signal.kaiserord(_HILBERT_DB, 4 * clear)
+    length, beta = scipy.signal.kaiserord(_HILBERT_DB, 4 * clear)
     lags = np.arange(-(length // 2) - 1, length // 2 + 2)
     ideal = np.divide(2, np.pi * lags, out=np.zeros(len(lags)), where=lags % 2 == 1)
-    return ideal * signal.windows.kaiser(len(lags), beta)
+    return ideal * scipy.signal.windows.kaiser(len(lags), beta)
 
 
 def _moving(data: np.ndarray, length: int, rms: bool) -> np.ndarray:

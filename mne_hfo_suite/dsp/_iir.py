@@ -3,7 +3,7 @@
 from functools import lru_cache
 
 import numpy as np
-from scipy import signal
+import scipy
 
 from ._compile import kernel
 from ._lanes import LANES, TILE, as_rows, gather, load, scatter, splat, store
@@ -56,7 +56,7 @@ def bandpass(
 
 @lru_cache(maxsize=64)
 def _butterworth(order: int, low: float, high: float, sfreq: float) -> np.ndarray:
-    return signal.butter(order, (low, high), "bandpass", fs=sfreq, output="sos")
+    return scipy.signal.butter(order, (low, high), "bandpass", fs=sfreq, output="sos")
 
 
 @lru_cache(maxsize=64)

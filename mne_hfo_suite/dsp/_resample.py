@@ -4,7 +4,7 @@ from fractions import Fraction
 from functools import lru_cache
 
 import numpy as np
-from scipy import signal
+import scipy
 
 from ._compile import summing_kernel
 from ._lanes import LANES, as_rows
@@ -49,8 +49,8 @@ def downsample(
 @lru_cache(maxsize=16)
 def _phases(up: int, down: int, keep: float) -> tuple[np.ndarray, int]:
     """Design the filter, and split it into one reversed row for each phase."""
-    length, beta = signal.kaiserord(82, 2 * (up / down - 2 * keep) / up)
-    taps = up * signal.firwin(length | 1, 1 / down, window=("kaiser", beta))
+    length, beta = scipy.signal.kaiserord(82, 2 * (up / down - 2 * keep) / up)
+    taps = up * scipy.signal.firwin(length | 1, 1 / down, window=("kaiser", beta))
     width = -(-len(taps) // (up * LANES)) * LANES
     phases = np.pad(taps, (0, width * up - len(taps))).reshape(width, up).T
     return np.ascontiguousarray(phases[:, ::-1], np.float32), len(taps) // 2

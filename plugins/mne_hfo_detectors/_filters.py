@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
-from scipy import signal as sps
+import scipy
 
 from mne_hfo_suite import dsp
 from mne_hfo_suite.plugin import Signal
@@ -24,7 +24,9 @@ def without_hum(signal: Signal) -> Signal:
     """Notch out the mains' fundamental, which would swamp a Stockwell spectrum."""
     if signal.line_freq is None or signal.line_freq >= signal.sfreq / 2:
         return signal
-    notch = sps.iirnotch(signal.line_freq, signal.line_freq / _NOTCH, fs=signal.sfreq)
+    notch = scipy.signal.iirnotch(
+        signal.line_freq, signal.line_freq / _NOTCH, fs=signal.sfreq
+    )
     return replace(signal, data=dsp.sosfiltfilt_long(np.hstack(notch), signal.data))
 
 
@@ -46,7 +48,7 @@ def boxcar(seconds: float, sfreq: float) -> np.ndarray:
 @lru_cache(maxsize=16)
 def butterworth(band: tuple[float, float], sfreq: float, order: int) -> np.ndarray:
     """Design the sections of a Butterworth band-pass."""
-    return sps.butter(order, band, "bandpass", fs=sfreq, output="sos")
+    return scipy.signal.butter(order, band, "bandpass", fs=sfreq, output="sos")
 
 
 @lru_cache(maxsize=16)
@@ -58,7 +60,7 @@ def elliptic(band: tuple[float, float], sfreq: float, attenuation: float) -> np.
     """
     stop = (max(band[0] - 10, band[0] / 2), band[1] + 10)
     edges = (band, stop) if stop[1] < sfreq / 2 else (band[0], stop[0])
-    return sps.iirdesign(*edges, 0.5, attenuation, output="sos", fs=sfreq)
+    return scipy.signal.iirdesign(*edges, 0.5, attenuation, output="sos", fs=sfreq)
 
 
 @lru_cache(maxsize=16)
@@ -91,18 +93,20 @@ def equiripple(
         # The exchange may fail, and not always aloud, so its result is checked.
         with suppress(ValueError):
             options = {"weight": 1 / errors, "maxiter": 200, "fs": sfreq}
-            taps = sps.remez(length | 1, edges, gains, **options)
+            taps = scipy.signal.remez(length | 1, edges, gains, **options)
             if _excess(taps, np.array(edges) / sfreq, errors) < 2:
                 return taps
-    length, beta = sps.kaiserord(max(attenuations), 2 * width)
+    length, beta = scipy.signal.kaiserord(max(attenuations), 2 * width)
     cutoffs = np.reshape(edges[1:-1], (-1, 2)).mean(axis=1)
     window = ("kaiser", beta)
-    return sps.firwin(length | 1, cutoffs, window=window, pass_zero=False, fs=sfreq)
+    return scipy.signal.firwin(
+        length | 1, cutoffs, window=window, pass_zero=False, fs=sfreq
+    )
 
 
 def _excess(taps: np.ndarray, edges: np.ndarray, errors: np.ndarray) -> float:
     """Give the worst error of a band-pass or high-pass, in units of what is allowed."""
-    freqs, response = sps.freqz(taps, worN=16 * len(taps), fs=1)
+    freqs, response = scipy.signal.freqz(taps, worN=16 * len(taps), fs=1)
     gain, worst = np.abs(response), []
     for i, (low, high) in enumerate(edges.reshape(-1, 2)):
         inside = gain[(freqs >= low) & (freqs <= high)]

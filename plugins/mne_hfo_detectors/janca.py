@@ -5,8 +5,8 @@ from functools import lru_cache
 
 import numpy as np
 import pandas as pd
+import scipy
 from scipy import ndimage, special
-from scipy import signal as sps
 from scipy.interpolate import CubicSpline
 from scipy.linalg import solve_toeplitz
 
@@ -120,15 +120,17 @@ def _notch(data: np.ndarray, rate: float, mains: float, high: float) -> np.ndarr
 
 @lru_cache(maxsize=8)
 def _side_filter(rate: float) -> np.ndarray:
-    return sps.butter(2, 1.0, "highpass", fs=rate, output="sos")
+    return scipy.signal.butter(2, 1.0, "highpass", fs=rate, output="sos")
 
 
 @lru_cache(maxsize=8)
 def _band_filter(low: float, high: float, rate: float) -> np.ndarray:
     """Chebyshev II edges, designed from their stop frequencies: 5 and 70 Hz."""
-    sos = sps.cheby2(6, 60, low / 2, "highpass", fs=rate, output="sos")
+    sos = scipy.signal.cheby2(6, 60, low / 2, "highpass", fs=rate, output="sos")
     if high + 10 < rate / 2:
-        sos = np.vstack([sos, sps.cheby2(8, 60, high + 10, fs=rate, output="sos")])
+        sos = np.vstack(
+            [sos, scipy.signal.cheby2(8, 60, high + 10, fs=rate, output="sos")]
+        )
     return sos
 
 
@@ -235,7 +237,9 @@ def _under_beta(
     data: np.ndarray, sample: np.ndarray, rate: float, lowest: float
 ) -> np.ndarray:
     """Tell which markers lie where the AR spectrum peaks between lowest and 25 Hz."""
-    slow = sps.sosfiltfilt(sps.butter(4, 30, fs=rate, output="sos"), data.astype(float))
+    slow = scipy.signal.sosfiltfilt(
+        scipy.signal.butter(4, 30, fs=rate, output="sos"), data.astype(float)
+    )
     size = min(round(_BETA_WINDOW * rate), len(slow))
     starts = np.arange(0, len(slow) - size + 1, size // 2)
     nearest = np.clip(np.rint(sample / (size // 2) - 1), 0, len(starts) - 1).astype(int)
@@ -244,8 +248,10 @@ def _under_beta(
         piece = slow[starts[i] : starts[i] + size]
         piece = piece - piece.mean()
         lags = np.array([piece[k:] @ piece[: size - k] for k in range(_BETA_ORDER + 1)])
-        freqs, gain = sps.freqz(1, [1, *-solve_toeplitz(lags[:-1], lags[1:])], fs=rate)
-        tops = freqs[sps.argrelmax(np.abs(gain))]
+        freqs, gain = scipy.signal.freqz(
+            1, [1, *-solve_toeplitz(lags[:-1], lags[1:])], fs=rate
+        )
+        tops = freqs[scipy.signal.argrelmax(np.abs(gain))]
         flagged[i] = np.any((tops > lowest) & (tops < 25))
     return flagged[nearest]
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+import scipy
 from scipy import fft
-from scipy import signal as sps
 
 from mne_hfo_suite import dsp
 from mne_hfo_suite.plugin import Detector, Signal, hookimpl, param
@@ -61,7 +61,7 @@ def _slope(signal: Signal) -> float:
     segments = values[: len(values) // size * size].reshape(-1, size)
     segments = segments[:: -(-len(segments) // _SEGMENTS)]
     # The taper also turns volts into microvolts, whose squares suit float32.
-    taper = (1e6 * sps.windows.hann(size, sym=False)).astype(np.float32)
+    taper = (1e6 * scipy.signal.windows.hann(size, sym=False)).astype(np.float32)
     parts = fft.rfft(segments * taper).view(np.float32)
     power = np.einsum("ij,ij->j", parts, parts).reshape(-1, 2).sum(axis=1)
     freqs = fft.rfftfreq(size, 1 / signal.sfreq)
@@ -81,7 +81,9 @@ def _tap_fit(
     """
     lags = np.arange(min(round(sfreq / band[0]), 512) + 1)
     freqs = np.linspace(0, sfreq / 2, 16 * len(lags))
-    passed = np.abs(sps.sosfreqz(butterworth(band, sfreq, order), freqs, fs=sfreq)[1])
+    passed = np.abs(
+        scipy.signal.sosfreqz(butterworth(band, sfreq, order), freqs, fs=sfreq)[1]
+    )
     weight = passed**2 + 1e-3
     cosines = np.cos(2 * np.pi * np.outer(freqs, lags) / sfreq) * np.where(lags, 2, 1)
     fit = np.linalg.pinv(cosines * weight[:, None]) * weight

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy import fft, signal
+import scipy
+from scipy import fft
 
 from mne_hfo_suite.plugin import Traces
 
@@ -104,15 +105,15 @@ def _response(taps: np.ndarray, length: int) -> np.ndarray:
 def _taps(band: tuple[float, float], sfreq: float, least_squares: bool) -> np.ndarray:
     if not least_squares:
         count = 2 * round(_KHUVIS_TAPS * sfreq / 2) + 1
-        return signal.firwin(count, band, pass_zero=False, fs=sfreq)
+        return scipy.signal.firwin(count, band, pass_zero=False, fs=sfreq)
     low, high = band
     edges, gains = [0, 0.9 * low, low, high, 1.1 * high, sfreq / 2], [0, 0, 1, 1, 0, 0]
     if edges[4] >= sfreq / 2:
         edges[4] = (high + sfreq / 2) / 2
     count = 2 * round(_WEISS_TAPS * sfreq / 2) + 1
-    taps = signal.firls(count, edges, gains, fs=sfreq)
+    taps = scipy.signal.firls(count, edges, gains, fs=sfreq)
     if np.abs(fft.rfft(taps, 16 * count)).max() <= _MOST_GAIN:
         return taps
     # Left free, the transitions overshoot at some rates. Make them ramps instead.
     ramps = (np.repeat(points, 2)[1:-1] for points in (edges, gains))
-    return signal.firls(count, *ramps, fs=sfreq)
+    return scipy.signal.firls(count, *ramps, fs=sfreq)

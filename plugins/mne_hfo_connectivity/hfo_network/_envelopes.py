@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from scipy import signal
+import scipy
 
 from mne_hfo_suite import dsp
 from mne_hfo_suite.plugin import Channels
@@ -20,7 +20,9 @@ _COMB_DECAY, _BAND_DECAY = 50.0, 1e4
 def margin(params: Params, band: tuple[float, float]) -> float:
     """Give the seconds in which the filters settle."""
     edges = 2 * np.pi * np.array(band)
-    poles = signal.ellip(*_ELLIPTIC, edges, "bandpass", analog=True, output="zpk")[1]
+    poles = scipy.signal.ellip(
+        *_ELLIPTIC, edges, "bandpass", analog=True, output="zpk"
+    )[1]
     ringing = np.log(_BAND_DECAY) / np.abs(poles.real).min()
     comb = np.log(_COMB_DECAY) / (np.pi * params.comb_width)
     return float(max(ringing, comb) + params.rms_window / 2)
@@ -33,14 +35,14 @@ def design(
     shape: tuple[Any, str] = (band, "bandpass")
     if band[1] > _HIGHEST_EDGE * sfreq / 2:
         shape = (band[0], "highpass")
-    sections = signal.ellip(*_ELLIPTIC, *shape, fs=sfreq, output="sos")
+    sections = scipy.signal.ellip(*_ELLIPTIC, *shape, fs=sfreq, output="sos")
     if line_freq is None:
         return sections
     teeth = np.arange(line_freq, sfreq / 2 - width, line_freq)
-    gain = np.abs(signal.sosfreqz(sections, teeth, fs=sfreq)[1])
+    gain = np.abs(scipy.signal.sosfreqz(sections, teeth, fs=sfreq)[1])
     # The fundamental is the largest by far, so it gets a tooth even in the stop band.
     wanted = (gain > 2 * 10 ** (-_ELLIPTIC[2] / 20)) | (teeth == line_freq)
-    notches = [signal.iirnotch(f, f / width, fs=sfreq) for f in teeth[wanted]]
+    notches = [scipy.signal.iirnotch(f, f / width, fs=sfreq) for f in teeth[wanted]]
     return np.vstack([sections, *map(np.hstack, notches)])
 
 

@@ -40,10 +40,13 @@ class Channels:
         usual = np.zeros((len(row), n_bins), np.float32)
         for size in np.unique(length):
             some = np.flatnonzero(length == size)
-            taper, *plan = _plan(size, n_bins, self.rms.shape[1])
+            taper, undo, *places = _plan(size, n_bins, self.rms.shape[1])
             first = sample[some] + (self.pad - size // 2)
             frames = cut(self.data, row[some], first, taper)
-            _whiten(fft.rfft(frames), some, self.rms, row, *plan, white, usual)
+            spectra = (fft.rfft(frames)[:, : len(undo)] * undo).view(np.float32)
+            _whiten(
+                spectra, some, self.rms, row, *places, white.view(np.float32), usual
+            )
         return white, usual
 
 
@@ -72,7 +75,7 @@ def _plan(size: int, n_bins: int, n_freqs: int) -> tuple[np.ndarray, ...]:
     return (
         taper.astype(np.float32),
         (undo / np.sqrt(size)).astype(np.complex64),
-        below.astype(np.uint64),
+        below.astype(int),
         share.astype(np.float32),
     )
 
@@ -107,20 +110,20 @@ def _whiten(
     some: np.ndarray,
     rms: np.ndarray,
     row: np.ndarray,
-    undo: np.ndarray,
     below: np.ndarray,
     share: np.ndarray,
     white: np.ndarray,
     usual: np.ndarray,
 ) -> None:
-    one = np.float32(1)
+    """Divide spectra, as pairs of numbers, by the background at their frequencies."""
     for k in range(len(some)):
-        at, own = some[k], rms[row[some[k]]]
-        for i in range(len(undo)):
-            lower, upper = own[below[i]], own[below[i] + np.uint64(1)]
-            usual[at, i] = lower + share[i] * (upper - lower)
-        for i in range(len(undo)):
-            white[at, i] = spectra[k, i] * undo[i] * (one / usual[at, i])
+        at, own = some[k], row[some[k]]
+        for i in range(len(below)):
+            lower, upper = rms[own, below[i]], rms[own, below[i] + 1]
+            value = lower + share[i] * (upper - lower)
+            usual[at, i] = value
+            white[at, 2 * i] = spectra[k, 2 * i] / value
+            white[at, 2 * i + 1] = spectra[k, 2 * i + 1] / value
 
 
 def gabors(

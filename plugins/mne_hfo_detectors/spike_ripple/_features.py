@@ -1,8 +1,8 @@
 """The 30 features on which Cai et al. (2021) cluster candidates."""
 
 import numpy as np
-from scipy import fft, ndimage, stats
-from scipy import signal as sps
+import scipy
+from scipy import fft, ndimage
 
 PREFIX = "feature_"
 
@@ -45,7 +45,9 @@ def describe(
 
 
 def _shape(s: np.ndarray, rate: float) -> dict[str, np.ndarray]:
-    freqs, power = sps.periodogram(s, rate, nfft=round(0.512 * rate), detrend=False)
+    freqs, power = scipy.signal.periodogram(
+        s, rate, nfft=round(0.512 * rate), detrend=False
+    )
     cumulative = np.cumsum(power, axis=1)
     median = freqs[np.argmax(cumulative >= cumulative[:, -1:] / 2, axis=1)]
     freqs, power = _welch(s, rate)
@@ -53,7 +55,7 @@ def _shape(s: np.ndarray, rate: float) -> dict[str, np.ndarray]:
     return {
         "mean": s.mean(axis=1),
         "variance": s.var(axis=1, ddof=1),
-        "skewness": stats.skew(s, axis=1, bias=False),
+        "skewness": scipy.stats.skew(s, axis=1, bias=False),
         "line_length": np.abs(np.diff(s)).sum(axis=1) / s.shape[1],
         "peak_ratio": _peak_ratio(s),
         "median_frequency": median,
@@ -64,14 +66,16 @@ def _shape(s: np.ndarray, rate: float) -> dict[str, np.ndarray]:
 def _welch(s: np.ndarray, rate: float) -> tuple[np.ndarray, np.ndarray]:
     size = round(0.128 * rate)
     hop = max(round(0.002 * rate), 1)
-    return sps.welch(s, rate, "hann", size, size - hop, 4 * size, detrend=False)
+    return scipy.signal.welch(
+        s, rate, "hann", size, size - hop, 4 * size, detrend=False
+    )
 
 
 def _peak_ratio(s: np.ndarray) -> np.ndarray:
     """Give the largest maximum over the mean of the others, or 1 if there are none."""
     ratios = np.ones(len(s))
     for i, smooth in enumerate(ndimage.uniform_filter1d(s, 3, axis=1)):
-        maxima = np.sort(smooth[sps.argrelmax(smooth)])
+        maxima = np.sort(smooth[scipy.signal.argrelmax(smooth)])
         if len(maxima) > 1 and maxima[:-1].mean():
             ratios[i] = maxima[-1] / maxima[:-1].mean()
     return ratios

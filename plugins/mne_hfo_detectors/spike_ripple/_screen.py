@@ -3,8 +3,8 @@
 from collections import defaultdict
 
 import numpy as np
+import scipy
 from scipy import ndimage
-from scipy import signal as sps
 
 from mne_hfo_suite import dsp
 from mne_hfo_suite.plugin import Signal
@@ -49,9 +49,9 @@ def find(signal: Signal, params: Params) -> dict[str, np.ndarray]:
 
 
 def _recording_filter(high: float, rate: float) -> np.ndarray:
-    sos = sps.butter(2, 1.0, "highpass", fs=rate, output="sos")
+    sos = scipy.signal.butter(2, 1.0, "highpass", fs=rate, output="sos")
     if high < 0.48 * rate:
-        sos = np.vstack([sos, sps.butter(8, high, fs=rate, output="sos")])
+        sos = np.vstack([sos, scipy.signal.butter(8, high, fs=rate, output="sos")])
     return sos
 
 
@@ -78,8 +78,8 @@ def _round_spike(
     x = dsp.remove_mains(
         data[:, first : spike + reach + half + 1], rate, signal.line_freq
     )
-    taps = sps.firwin(half | 1, signal.band, pass_zero=False, fs=rate)
-    h = sps.fftconvolve(x, np.convolve(taps, taps)[None], "same", axes=1)
+    taps = scipy.signal.firwin(half | 1, signal.band, pass_zero=False, fs=rate)
+    h = scipy.signal.fftconvolve(x, np.convolve(taps, taps)[None], "same", axes=1)
     start, stop = np.clip(span - first, half, half + 2 * reach + 1)
     row, peak = _peaks(h[:, start:stop], rate, params.threshold)
     peak += start

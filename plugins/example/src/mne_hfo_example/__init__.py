@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import signal
+import scipy
 
 from mne_hfo_suite.plugin import Course, IctalMetric, Recruited, Traces, hookimpl, param
 
@@ -22,7 +22,9 @@ class Params:
 
 def energy_ratio(traces: Traces, params: Params) -> np.ndarray:
     """Divide each window's fast energy by its slow energy."""
-    freqs, power = signal.periodogram(traces.frames(traces.data), traces.sfreq, "hann")
+    freqs, power = scipy.signal.periodogram(
+        traces.frames(traces.data), traces.sfreq, "hann"
+    )
     if mains := traces.line_freq:
         away = np.abs(freqs - mains * np.maximum(np.round(freqs / mains), 1))
         power[..., away < _MAINS_WIDTH * freqs[1]] = 0
