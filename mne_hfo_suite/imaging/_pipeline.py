@@ -1,31 +1,30 @@
 """``raw.hfo.image()``: spikes, pHFOs, SSD, inverse; and ``study.reimage()``."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict, fields, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import fields, replace
 from typing import Any
 
 import mne
 import numpy as np
 import pandas as pd
 
-from .._messages import Notes, listing
+from .._messages import Notes
 from ..anatomy import HeadModel
 from ..anatomy._zone import check_head
 from ..detection._detect import detect
 from ..detection._spikes import Spikes
 from ..detection._table import with_common_time
-from ..plugin import Detector, Findings, Inverse, get_registry
+from ..plugin import Detector, Findings, get_registry
 from ..recording._annotations import onsets_in
 from ..recording._reader import Reader
-from ..results import Detections, Provenance, SourceMap, Study
+from ..results import Detections, Provenance, Study
 from ..results._base import FrozenDict
-from ._events import Clips, collect, spike_kinds
-from ._maps import Mapper, Recipe, seed_of
+from ._assemble import assemble
+from ._events import collect
+from ._maps import Recipe
 from ._problem import usable_channels
-from ._types import phfo_types, spike_types
 
 _DETECTOR = "spike_ripple"
-_FEWEST = 5  # events in a map that gets no warning
 
 
 def image(
@@ -77,7 +76,7 @@ def image(
     found, clips = collect(inst, events)
     if marked is not None:
         recipe = replace(recipe, spike_types=_nearest_labels(marked, found))
-    return _assemble(events, found, clips, head, recipe)
+    return assemble(events, found, clips, head, recipe)
 
 
 def reimage(
@@ -99,7 +98,7 @@ def reimage(
     if clusters is not None:
         events = _choose(events, _spelt_out({"clusters": clusters})["clusters"])
     head = study.head if head is None else check_head(head)
-    return _assemble(events, study.spikes, study._clips, head, recipe)
+    return assemble(events, study.spikes, study._clips, head, recipe)
 
 
 def _spelt_out(choices: Mapping[str, Any]) -> dict[str, Any]:
@@ -180,102 +179,3 @@ def _choose(events: Detections, clusters: Any) -> Detections:
         _tables=dict(after.tables),
         notes=tuple(notes),
     )
-
-
-def _assemble(
-    events: Detections,
-    spikes: Detections,
-    clips: Clips,
-    head: HeadModel,
-    recipe: Recipe,
-) -> Study:
-    """Sort the spikes, find the types, and make every map."""
-    is_phfo = (events._table["kind"] == "phfo").to_numpy()
-    notes, mapper = Notes(events.notes), Mapper(clips, is_phfo, head, recipe)
-    kinds = spike_kinds(events._table, clips)
-    if isinstance(recipe.spike_types, tuple):
-        of_spikes = _named("spike", recipe.spike_types)
-    else:
-        of_spikes = _named("spike", spike_types(clips, recipe.spike_types).tolist())
-    of_events = _named("phfo", phfo_types(clips, is_phfo, recipe.phfo_types).tolist())
-    made: dict[tuple[Callable, bytes], SourceMap] = {}
-
-    def make(how: Callable, groups: dict[str, np.ndarray]) -> dict[str, SourceMap]:
-        maps = {}
-        for name, chosen in groups.items():
-            key = (how, chosen.tobytes())
-            if chosen.any() and key not in made:
-                source = how(chosen, name)
-                skipped = dict(events.skipped) | dict(source.skipped)
-                made[key] = replace(source, skipped=skipped)
-            if chosen.any():
-                maps[name] = made[key]
-        return maps
-
-    everything = np.ones(len(kinds), bool)
-    maps = make(mapper.bursts, {"phfo": is_phfo})
-    maps |= make(mapper.spikes, {"pspike": kinds == "pspike", "spike": everything})
-    counts = {"phfo": is_phfo.sum(), "pspike": (kinds == "pspike").sum()}
-    for name, count in (counts | {"spike": len(kinds)}).items():
-        if 0 < count < _FEWEST:
-            notes.warn(
-                f"The {name} map rests on only {count} event{'s' * int(count > 1)}, so "
-                "an artifact or noise can decide it. Look at the events, or image a "
-                "longer recording."
-            )
-    types = make(mapper.bursts, _members(of_events))
-    types |= make(mapper.spikes, _members(of_spikes))
-    notes += dict.fromkeys(note for source in maps.values() for note in source.notes)
-    events = replace(events, _table=events._table.assign(type=of_events))
-    table = spikes._table.assign(kind=pd.Series(kinds, dtype=str), type=of_spikes)
-    _note_mixtures(events._table, table, notes)
-
-    solver = get_registry().get(Inverse, recipe.method)
-    choices = {field.name: getattr(recipe, field.name) for field in fields(recipe)}
-    del choices["method"], choices["params"], choices["random_state"]
-    parameters = (
-        events.provenance.parameters
-        | asdict(solver.make_params(recipe.params))
-        | choices
-        | {"resampling_random_state": seed_of(recipe)}
-    )
-    return Study(
-        events=events,
-        spikes=replace(spikes, _table=table, provenance=events.provenance),
-        maps=maps,
-        types=types,
-        head=head,
-        _clips=clips,
-        _recipe=recipe,
-        notes=tuple(notes),
-        provenance=Provenance.of(get_registry().about(solver), parameters),
-    )
-
-
-def _named(prefix: str, labels: Sequence[object]) -> pd.Series:
-    return pd.Series([f"{prefix} {x}" if x else "" for x in labels], dtype=str)
-
-
-def _members(types: pd.Series) -> dict[str, np.ndarray]:
-    """Give the mask of each type, the commonest first."""
-    names = types[types != ""].value_counts().sort_index().index
-    masks = {name: (types == name).to_numpy() for name in names}
-    return dict(sorted(masks.items(), key=lambda item: -item[1].sum()))
-
-
-def _note_mixtures(events: pd.DataFrame, spikes: pd.DataFrame, notes: Notes) -> None:
-    tables = {
-        "phfo": events,
-        "pspike": spikes[spikes["kind"] == "pspike"],
-        "spike": spikes,
-    }
-    for name, table in tables.items():
-        parts = [
-            f"{label}: {mask.sum()} at {table['channel'][mask].mode().iloc[0]}"
-            for label, mask in _members(table["type"]).items()
-        ]
-        if len(parts) > 1:
-            notes.info(
-                f"The {name} map mixes {len(parts)} types ({listing(parts)}), which "
-                "may be separate foci. study.types has a map of each."
-            )
