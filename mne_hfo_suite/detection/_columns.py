@@ -16,6 +16,7 @@ _RESERVED = ("epoch", "time", "artifact")
 _BY_FREQUENCY = ("ripple", "fast_ripple")
 _OPEN = ""  # the kind of an event, until a combine step names it
 FAST_RIPPLE = 250.0
+PRIVATE = "_"  # starts the name of a column that only a combine step sees
 
 
 class ContractError(ValueError):
@@ -74,9 +75,13 @@ def _check(found: Mapping[str, Any], signal: Signal, name: str) -> Columns:
         raise refuse(f"leave the column {taken[0]!r} to the core")
     columns = {key: np.asarray(found[key]) for key in found}
     count = columns["onset"].size
-    if any(values.shape not in ((count,), ()) for values in columns.values()):
-        raise refuse("return one value for each event in every column")
-    columns = {key: np.broadcast_to(values, count) for key, values in columns.items()}
+    for key, values in columns.items():
+        if key.startswith(PRIVATE) and values.shape[:1] == (count,) and values.ndim > 1:
+            columns[key] = np.fromiter(values.copy(), object, count)
+        elif values.shape in ((count,), ()):
+            columns[key] = np.broadcast_to(values, count)
+        else:
+            raise refuse("return one value for each event in every column")
     rows, length = signal.data.shape
     if not np.isin(columns["channel"], np.arange(rows)).all():
         raise refuse(f"give channel as a row of signal.data, 0 to {rows - 1}")

@@ -1,8 +1,9 @@
 """``raw.hfo.detect()`` and ``epochs.hfo.detect()``."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, replace
+from functools import partial
 from inspect import signature
 from typing import Any
 
@@ -19,9 +20,10 @@ from ..recording._open import look_ahead, open_recording
 from ..recording._picks import Picks
 from ..recording._spans import NO_SPANS, join_spans
 from ..results import Detections, Provenance
-from ._columns import kinds_in, require_kinds
+from ._columns import PRIVATE, kinds_in, require_kinds
 from ._find_spikes import FAINT, SPIKE_DETECTOR, confirm_spikes
 from ._job import Harvest, Job
+from ._joint import JointJob, scalp_places
 from ._schedule import run_everywhere
 from ._spikes import Spikes, spike_samples
 from ._table import make_table, tidy, with_common_time
@@ -38,11 +40,13 @@ def detect(
     n_jobs: int | None = None,
     block_mb: float = 320.0,
     as_named: bool = True,
+    places: Mapping[str, np.ndarray] | None = None,
     **given: Any,
 ) -> Detections:
     """Run a detector; the accessor documents the arguments.
 
     With ``as_named=False``, channels picked by name are skipped as any others are.
+    ``places`` are electrodes' positions in the head frame, if the recording lacks them.
     """
     registry, notes = get_registry(), Notes()
     detector = registry.get(Detector, method)
@@ -50,7 +54,7 @@ def detect(
     workers = count_workers(n_jobs)
     if not block_mb > 0:
         raise ValueError(f"block_mb must be a positive number, got {block_mb!r}.")
-    if spikes is not None and not detector.needs_spikes:
+    if spikes is not None and not (detector.needs_spikes or detector.checks_spikes):
         raise TypeError(f"{method!r} does not look round spikes. Leave spikes out.")
     reader, montage = open_recording(inst, picks, reference, notes)
     montage = replace(montage, named=montage.named and as_named)
@@ -64,7 +68,7 @@ def detect(
     }
 
     samples = np.empty(0, int)
-    if detector.needs_spikes:
+    if detector.needs_spikes or spikes is not None:
         if spikes is None and not reader.clock.epoched:
             marks = detect(
                 inst,
@@ -80,13 +84,18 @@ def detect(
         samples = spike_samples(spikes, inst, reader, montage, notes)
         settings["spikes"] = tuple(reader.clock.to_times(samples)[1].tolist())
 
-    job = Job(
+    make_job: Callable[..., Job] = Job
+    if detector.joint:
+        known = scalp_places(inst.info, montage.channels) | dict(places or {})
+        make_job = partial(JointJob, places=known)
+    job = make_job(
         reader=reader,
         detector=detector,
         params=params,
         band=band,
         line_freq=line_freq,
         spikes=samples,
+        spikes_given="spikes" in settings,
         block_bytes=block_mb * 1e6 / workers,
     )
     harvest = run_everywhere(job, montage.channels, workers)
@@ -100,6 +109,7 @@ def detect(
         table = tidy(findings.events.drop(columns="time", errors="ignore"))
         tables = dict(findings.tables)
         notes.relay(findings.notes, findings.warnings)
+    table = table.drop(columns=[key for key in table if key.startswith(PRIVATE)])
     require_kinds(table["kind"].unique(), detector)
 
     if skipped:

@@ -45,6 +45,7 @@ class Job:
     band: tuple[float, float]
     line_freq: float | None
     spikes: np.ndarray
+    spikes_given: bool = False
     block_bytes: float
     _pool: Pool = field(default_factory=Pool, init=False)
 
@@ -158,6 +159,7 @@ class Job:
         names: list[str],
         data: np.ndarray,
         window: tuple[int, int],
+        **more: Any,
     ) -> Harvest:
         sfreq, start = self.reader.clock.sfreq, self.extent(window)[0]
         pieces, shifts = layout.pieces + start, layout.shifts - start
@@ -170,6 +172,8 @@ class Job:
             spans=layout.spans,
             line_freq=self.line_freq,
             spikes=spikes / sfreq,
+            spikes_given=self.spikes_given,
+            **more,
         )
         found = self.detector.function(signal, self.params)
         columns = complete(found, signal, self.detector)

@@ -35,6 +35,11 @@ class Layout:
         """Samples in the row."""
         return int(self.spans[-1, 1]) + self.margin
 
+    def move(self, spans: np.ndarray) -> np.ndarray:
+        """Give spans that lie within the pieces, in samples of the row."""
+        piece = np.searchsorted(self.pieces[:, 0], spans[:, 0], "right") - 1
+        return spans + self.shifts[piece, None]
+
     def assemble(
         self,
         rows: Sequence[np.ndarray],
@@ -53,3 +58,25 @@ class Layout:
             data[:, last : last + margin] = after[:, ::-1]
         data.flags.writeable = False
         return data
+
+
+def fill_gaps(
+    row: np.ndarray,
+    spans: np.ndarray,
+    margin: int,
+    sfreq: float,
+    line_freq: float | None,
+) -> np.ndarray:
+    """Give a signal's spans without their means, fading to zero in the gaps between."""
+    filled = np.zeros_like(row)
+    before = np.append(0, spans[:-1, 1])
+    after = np.append(spans[1:, 0], len(row))
+    for (start, stop), first, last in zip(spans, before, after, strict=False):
+        piece = (row[start:stop] - row[start:stop].mean())[None]
+        filled[start:stop] = piece[0]
+        if size := min(margin, start - first):
+            filled[start - size : start] += mirror(piece, size, sfreq, line_freq)[0]
+        if size := min(margin, last - stop):
+            mirrored = mirror(piece[:, ::-1], size, sfreq, line_freq)
+            filled[stop : stop + size] += mirrored[0, ::-1]
+    return filled

@@ -24,6 +24,9 @@ def run_everywhere(job: Job, channels: Sequence[Channel], workers: int) -> Harve
     windows = job.reader.clock.windows(
         seconds(job.params) if callable(seconds) else seconds
     )
+    if job.detector.joint:
+        whole = (partial(job.run, channels, window, {}) for window in windows)
+        return _gather(whole, len(windows), job.detector.name, workers)
     longest = max(stop - start for start, stop in map(job.extent, windows))
     if 4 * longest > _LONG_ROW:
         # Referencing and detecting need several arrays as long as a row, besides.
@@ -45,9 +48,15 @@ def run_everywhere(job: Job, channels: Sequence[Channel], workers: int) -> Harve
             for group in groups:
                 yield partial(job.run, group, window, averages)
 
+    return _gather(units(), len(windows) * len(groups), job.detector.name, workers)
+
+
+def _gather(
+    units: Iterable[Callable[[], Harvest]], count: int, label: str, workers: int
+) -> Harvest:
     harvest = Harvest()
-    with progress_bar(len(windows) * len(groups), job.detector.name) as bar:
-        for part in _run_all(units(), workers):
+    with progress_bar(count, label) as bar:
+        for part in _run_all(units, workers):
             harvest.add(part)
             bar.update()
     return harvest

@@ -26,8 +26,8 @@ class Signal:
     Attributes
     ----------
     data : ndarray of float32, shape (n_channels, n_times)
-        Volts; read-only. Which channels come together is not fixed, so what is found
-        in one row must not depend on the others.
+        Volts; read-only. Unless the detector is `joint`, which channels come together
+        is not fixed, so what is found in one row must not depend on the others.
     sfreq : float
         Sampling rate in hertz.
     band : tuple of float
@@ -39,6 +39,18 @@ class Signal:
         The mains frequency in hertz, or None if none is stated or seen.
     spikes : ndarray, shape (n_spikes,)
         Times of spikes in seconds from ``data[:, 0]``, if the detector asks for them.
+    spikes_given : bool
+        Whether there are spikes to look at or to check, in this window or another.
+    ch_names : tuple of str
+        The rows' names. This and what follows are only for a `joint` detector.
+    positions : ndarray, shape (n_channels, 3) | None
+        Metres in MNE's head frame, from the montage or else from the names. NaN for a
+        row that is no referential scalp electrode, or whose place is unknown.
+    usable : ndarray of bool, shape (n_channels, n_times) | None
+        Where each row is real. In a gap of its own it fades to zero, and events that
+        peak there are discarded. `spans` are where half of the channels are usable.
+    eog, ecg : ndarray of float32, shape (n, n_times) | None
+        The channels that record the eyes and the heart, by type or name; n may be 0.
     """
 
     data: np.ndarray
@@ -47,6 +59,12 @@ class Signal:
     spans: np.ndarray
     line_freq: float | None = None
     spikes: np.ndarray = field(default_factory=lambda: np.empty(0))
+    spikes_given: bool = False
+    ch_names: tuple[str, ...] = ()
+    positions: np.ndarray | None = None
+    usable: np.ndarray | None = None
+    eog: np.ndarray | None = None
+    ecg: np.ndarray | None = None
 
     @property
     def valid(self) -> np.ndarray:
@@ -91,7 +109,8 @@ class Detector(Method):
     - optionally ``peak_time`` (s), ``frequency`` (Hz), ``amplitude`` (V) and ``kind``.
       The core measures those that are missing on the band-passed signal;
     - any columns of its own. Those named ``*_time`` are times like ``onset``, and the
-      core moves them to the recording's clock.
+      core moves them to the recording's clock. Those named ``_*`` are for `combine`
+      alone, and may hold an array for each event.
 
     Attributes
     ----------
@@ -121,6 +140,11 @@ class Detector(Method):
         Whether a threshold is in volts, so that implausible amplitudes need a warning.
     needs_spikes : bool
         Whether it looks round spikes. The core then fills ``signal.spikes``.
+    checks_spikes : bool
+        Whether it can judge spikes that the user gives, in place of searching.
+    joint : bool
+        Whether it needs all channels in one call, as for a field on the scalp. Memory
+        then follows `window`, so keep that short.
     combine : callable | None
         ``combine(events, params)`` returns `Findings`. It is called once, with the
         table of all channels in order of time, for what needs them all. Its ``channel``
@@ -141,4 +165,6 @@ class Detector(Method):
     kinds: tuple[str, ...] = ("ripple", "fast_ripple")
     absolute: bool = False
     needs_spikes: bool = False
+    checks_spikes: bool = False
+    joint: bool = False
     combine: Callable[..., Findings] | None = None

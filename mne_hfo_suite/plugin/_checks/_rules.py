@@ -67,7 +67,7 @@ RULES = {
         "A channel's result does not depend on the block size, which decides the rows "
         "that come together.",
         "Take statistics along axis=-1. What needs all channels belongs in a "
-        "detector's combine, or an ictal metric's recruit.",
+        "detector's combine, a joint detector, or an ictal metric's recruit.",
     ),
     "blocks": (
         "A window's value does not depend on where its block begins and ends.",
