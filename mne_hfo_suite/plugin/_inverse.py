@@ -92,12 +92,19 @@ class InverseSolution:
         probability of 90%.
     notes : tuple of str
         What the reader of the map should know.
+    fit : float | None
+        The share of the whitened data's power that the source explains, from 0 to 1.
+    doubts : tuple of str
+        Notes without which the map would mislead. Each is one short sentence, with the
+        consequence first.
     """
 
     values: np.ndarray
     threshold: float | None = None
     radius: float | None = None
     notes: tuple[str, ...] = ()
+    fit: float | None = None
+    doubts: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
