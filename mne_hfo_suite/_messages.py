@@ -16,7 +16,15 @@ def warn(message: str) -> None:
 
 
 class Notes(list[str]):
-    """What a result's reader should know: said at once, and kept with the result."""
+    """What a result's reader should know: said at once, and kept with the result.
+
+    ``doubts`` are those notes without which a source map would mislead, each with
+    what it is about: the ``"spikes"``, the ``"events"`` found on them, or a ``"map"``.
+    """
+
+    def __init__(self, notes: Iterable[str] = ()) -> None:
+        super().__init__(notes)
+        self.doubts: dict[str, str] = {}
 
     def info(self, message: str) -> None:
         """Log the message and keep it."""
@@ -28,12 +36,21 @@ class Notes(list[str]):
         warn(message)
         self.append(message)
 
-    def relay(self, notes: Iterable[str], warnings: Iterable[str]) -> None:
+    def doubt(self, message: str, about: str = "map", *, warn: bool = False) -> None:
+        """Log the message, or warn with it, and keep it among the doubts too."""
+        (self.warn if warn else self.info)(message)
+        self.doubts[message] = about
+
+    def relay(
+        self, notes: Iterable[str], warnings: Iterable[str], doubts: Iterable[str] = ()
+    ) -> None:
         """Say and keep what a method returned."""
         for note in notes:
             self.info(note)
+        for note in doubts:
+            self.doubt(note, "events")
         for note in warnings:
-            self.warn(note)
+            self.doubt(note, "events", warn=True)
 
 
 def progress_bar(total: int, description: str) -> tqdm:

@@ -108,7 +108,7 @@ def detect(
         findings = detector.combine(timed, params, **extras)
         table = tidy(findings.events.drop(columns="time", errors="ignore"))
         tables = dict(findings.tables)
-        notes.relay(findings.notes, findings.warnings)
+        notes.relay(findings.notes, findings.warnings, findings.doubts)
     table = table.drop(columns=[key for key in table if key.startswith(PRIVATE)])
     require_kinds(table["kind"].unique(), detector)
 
@@ -125,6 +125,7 @@ def detect(
         _kinds=kinds_in(detector.kinds, band),
         skipped=skipped,
         notes=tuple(notes),
+        _doubts=notes.doubts,
         provenance=Provenance.of(registry.about(detector), settings | asdict(params)),
     )
 

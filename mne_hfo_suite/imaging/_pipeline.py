@@ -169,13 +169,15 @@ def _choose(events: Detections, clusters: Any) -> Detections:
     assert detector.combine is not None
     before: Findings = detector.combine(table, detector.make_params(old))
     after: Findings = detector.combine(table, params)
-    notes = Notes(note for note in events.notes if note not in before.notes)
-    for note in after.notes:
-        notes.info(note)
+    outdated = before.notes + before.doubts
+    notes = Notes(note for note in events.notes if note not in outdated)
+    notes.doubts = {k: v for k, v in events._doubts.items() if k not in outdated}
+    notes.relay(after.notes, (), after.doubts)
     kinds = after.events.sort_values("row")["kind"].to_numpy()
     return replace(
         _with_parameters(events, clusters=params.clusters),
         _table=events._table.assign(kind=pd.Series(kinds, dtype=str)),
         _tables=dict(after.tables),
         notes=tuple(notes),
+        _doubts=notes.doubts,
     )

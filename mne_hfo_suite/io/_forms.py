@@ -54,6 +54,7 @@ FORMS = {
         spike_samples="_spikes",
         tables="_tables",
         analysed_before_redaction="_unredacted",
+        doubts="_doubts",
     ),
     "agreement": _result(
         "_agreement.Agreement",

@@ -89,12 +89,16 @@ class Findings:
         What the user should know. They are logged and kept with the result.
     warnings : tuple of str
         Notes without which the result would mislead. They are also issued as warnings.
+    doubts : tuple of str
+        Notes that every picture of a source map of these events must carry, as it
+        does the warnings.
     """
 
     events: pd.DataFrame
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)

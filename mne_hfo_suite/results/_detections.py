@@ -57,6 +57,8 @@ class Detections(Result):
     _tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
     # What was analysed before redaction. While it is set, marked events do not count.
     _unredacted: Mapping[str, np.ndarray] | None = None
+    # The notes that source maps must carry, each about the "spikes" or the "events".
+    _doubts: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "skipped", FrozenDict(self.skipped))
