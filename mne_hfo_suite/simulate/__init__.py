@@ -1,5 +1,6 @@
 """Recordings with known truth."""
 
+from ._clinic import clinical_scalp
 from ._cluster import ClusterSimulation, synchronous_cluster
 from ._cohort import CohortSimulation, cohort
 from ._heads import cortical_patch, scalp_head
@@ -17,6 +18,7 @@ __all__ = [
     "PropagationSimulation",
     "ScalpSimulation",
     "SeizureSimulation",
+    "clinical_scalp",
     "cohort",
     "cortical_patch",
     "intracranial",

@@ -42,7 +42,16 @@ def scalp_head(
     head : HeadModel
     """
     named = mne.create_info(list(CAP if ch_names is None else ch_names), 1000.0, "eeg")
-    info = HeadModel.template(named, verbose="warning").info
+    return displaced_head(named, shift, random_state)
+
+
+def displaced_head(
+    info: mne.Info,
+    shift: float = 0.003,
+    random_state: int | np.random.Generator | None = 0,
+) -> HeadModel:
+    """Build `scalp_head` for a recording's electrodes, digitised or not."""
+    info = HeadModel.template(info, verbose="warning").info
     montage = info.get_montage().get_positions()
     places = np.array(list(montage["ch_pos"].values()))
     outward = places - [0, places[:, 1].mean(), 0.03]
