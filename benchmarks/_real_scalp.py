@@ -37,7 +37,6 @@ def real_background(duration: float = 120.0, random_state: int = 0) -> mne.io.Ba
         data[:, at : at + length] += piece
         at += length - fade
     info = mne.create_info(raw.ch_names, sfreq, "eeg")
-    info["line_freq"] = 50.0
     return mne.io.RawArray(data[:, fade : fade + n_times], info, verbose="error")
 
 

@@ -23,7 +23,7 @@ def blink(
     # The amplifier's high-pass leaves an undershoot, which looks like an after-wave.
     wave = lid - rng.uniform(0, 0.2) * np.exp(-(((t - 3.5 * fall) / 0.2) ** 2))
     field = fields.eyes((rng.normal(0, 0.05), 0.5, 0.85))
-    amplitude = scale * waves.log_uniform(70e-6, 300e-6, rng)
+    amplitude = scale * waves.log_uniform(70e-6, 400e-6, rng)
     recorder.add("blink", time, field, wave, amplitude, core=lid)
     recorder.add_unlisted(recorder.eyes, time, amplitude * np.array([1.2, 0]), wave)
 

@@ -11,6 +11,7 @@ from ._anti_alias import AntiAlias
 from ._fields import Fields
 
 _CONVERTER_NOISE = 0.03e-6  # V RMS, which arises behind the filter
+_AWAKE = 0.6  # of the quiet background, whose slow waves are a drowsy person's
 _SLOW_SITES = ("F3", "F4", "Fz", "C3", "C4", "Pz", "T7", "T8", "O1", "O2")
 
 
@@ -19,13 +20,15 @@ def simulated_background(
     duration: float,
     amplifier: AntiAlias,
     line_freq: float | None,
-    asleep: bool,
+    state: str,
     rng: Generator,
 ) -> mne.io.BaseRaw:
-    """Record the background of `scalp`, with the delta and theta of sleep if asked."""
+    """Record the background of `scalp`, lower if awake and slower if asleep."""
     sfreq, n_times = amplifier.sfreq, round(duration * amplifier.sfreq)
     data = _background(fields.gain, n_times, sfreq, line_freq, rng)
-    if asleep:
+    if state == "awake":
+        data *= _AWAKE
+    elif state == "asleep":
         freqs = fft.rfftfreq(n_times, 1 / sfreq)
         density = 120e-12 * (freqs > 0.4) / (1 + (freqs / 2.5) ** 3)
         maps = [fields.cortex_under((name,), 0.03, rng) for name in _SLOW_SITES]

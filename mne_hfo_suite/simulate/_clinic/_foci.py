@@ -96,7 +96,7 @@ def add_discharges(
     rng: Generator,
 ) -> None:
     """Record the spikes at ``times``, (n_foci, n_spikes), and their ripples."""
-    t = recorder.times(0.7)
+    t = recorder.times(0.8)
     for focus, own_times in enumerate(times):
         spikes, spreads, ripples = rng.spawn(3)
         breadth, usual = spikes.random(), ripples.uniform(*what.ripple_frequencies)

@@ -16,12 +16,12 @@ _MUSCLES = (
     (("F8", "FT8", "FC6", "T8", "C6", "TP8"), 1.0),
     (("Fp1", "AF7", "AF3", "F5"), 0.8),
     (("Fp2", "AF8", "AF4", "F6"), 0.8),
-    (("TP9", "P9", "PO9", "O1"), 0.7),
-    (("TP10", "P10", "PO10", "O2"), 0.7),
+    (("TP9", "P9", "PO9", "O1"), 1.0),
+    (("TP10", "P10", "PO10", "O2"), 1.0),
 )
 _UNITS_PER_SITE = 4
-_UNIT_RMS = 1.5e-6  # V, just above a unit
-_STRETCH = 1.5  # The scalp smooths a unit's potential.
+_UNIT_RMS = 2.3e-6  # V, just above a unit
+_STRETCH = 1.9  # The scalp smooths a unit's potential.
 
 
 def burst(

@@ -72,9 +72,10 @@ def clinical_scalp(
     n_spikes : int
         Spikes from each focus. All lie 0.8 s or more apart.
     spike_shape : str
-        A family: ``"triangle"``, ``"cusp"``, ``"steep"``, ``"polyspike"``, ``"smooth"``
-        or ``"sharp_wave"``. Or a group, from which each spike draws its family:
-        ``"pointed"`` (the first two), ``"blunt"`` (the last two) or ``"mixed"`` (all).
+        A family: ``"triangle"``, ``"cusp"``, ``"steep"``, ``"polyspike"``,
+        ``"smooth"``, ``"sharp_wave"`` or ``"biphasic"``. Or a group, from which each
+        spike draws its family: ``"pointed"`` (the first two), ``"blunt"`` (the last
+        three) or ``"mixed"`` (all).
     spike_amplitude : float | tuple of float
         The peak at the strongest electrode in volts, against the average of all; or a
         range, from which each spike draws it on a logarithmic scale.
@@ -187,7 +188,7 @@ def clinical_scalp(
             duration or 120.0,
             amplifier,
             line_freq,
-            state == "asleep",
+            state,
             for_noise,
         )
     else:

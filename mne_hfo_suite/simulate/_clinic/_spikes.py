@@ -42,12 +42,13 @@ FAMILIES: dict[str, tuple[Family, tuple[float, float]]] = {
     "steep": (steep, (0.02, 0.032)),
     "polyspike": (_polyspike, (0.015, 0.024)),
     "smooth": (rounded, (0.02, 0.038)),
-    "sharp_wave": (_sharp_wave, (0.042, 0.085)),
+    "sharp_wave": (_sharp_wave, (0.036, 0.085)),
+    "biphasic": (_sharp_wave, (0.04, 0.09)),
 }
 _GROUPS = {
     "mixed": tuple(FAMILIES),
     "pointed": ("triangle", "cusp"),
-    "blunt": ("smooth", "sharp_wave"),
+    "blunt": ("smooth", "sharp_wave", "biphasic"),
 }
 
 
@@ -79,6 +80,10 @@ def spike(
 
     wave = sharp - rng.uniform(0, 0.15) * lobe(-1.3 * width, 0.6 * width)
     wave -= rng.uniform(0.1, 0.5) * lobe(end + 0.4 * width, 0.5 * width + 0.012)
+    if family == "biphasic":  # A slow second phase, about as large as the first.
+        half = rng.uniform(0.05, 0.075)
+        wave -= rng.uniform(0.6, 0.9) * lobe(end + half, half)
+        end += 2 * half
     if rng.random() < 0.8:  # the after-wave
         half = rng.uniform(0.055, 0.1)
         wave += rng.uniform(0.2, 0.6) * lobe(end + 0.03 + 1.4 * half, half)
