@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
-from functools import cache
 
 import mne
 import numpy as np
@@ -13,13 +12,22 @@ from ..recording._names import (
     bare_name,
     bipolar_names,
     holds_no_brain_signal,
+    is_temporal_shaft,
     parse_contact,
     split_pair,
 )
+from ._sites import standard_positions
 
 MIN_ELECTRODES = 16
 NO_NAME = "no position, and no 10-05 name"
 _ALIASES = OLD_SCALP_NAMES | {"O9": "I1", "O10": "I2"}
+# Their tips are at the base of the skull, whose openings the model lacks. Taken as on
+# the skin, their large spikes would draw the source outwards.
+_UNDER_THE_SKULL = {
+    f"{name}{number}": f"{kind}: the head model holds only electrodes on the skin"
+    for name, kind in (("SP", "sphenoidal"), ("PG", "nasopharyngeal"))
+    for number in (1, 2)
+}
 
 
 def electrode_name(channel: str) -> str:
@@ -76,16 +84,10 @@ def require_enough(names: Collection[str], skipped: Mapping[str, str]) -> None:
     )
 
 
-@cache
-def _standard_positions() -> dict[str, np.ndarray]:
-    places = mne.channels.make_standard_montage("colin27_1005").get_positions()
-    return {name.upper(): position for name, position in places["ch_pos"].items()}
-
-
 def positions_by_name(
     names: Iterable[str],
 ) -> tuple[dict[str, np.ndarray], dict[str, str]]:
-    """Look up 10-05 positions in MNI305 metres, with a reason for each without one."""
+    """Look up standard places in MNI305 metres, with a reason for each without one."""
     written = {name: _as_written(name) for name in names}
     implanted = _implanted_shafts(written.values())
     positions, skipped = {}, {}
@@ -95,12 +97,12 @@ def positions_by_name(
         electrode, contact = electrode_name(name), parse_contact(written[name])
         if contact and contact.shaft in implanted:
             skipped[name] = "named like an intracranial contact"
-        elif electrode not in _standard_positions():
-            skipped[name] = NO_NAME
+        elif electrode not in standard_positions():
+            skipped[name] = _UNDER_THE_SKULL.get(electrode, NO_NAME)
         elif electrode in taken:
             skipped[name] = f"names the same position as {taken[electrode]}"
         else:
-            positions[name], taken[electrode] = _standard_positions()[electrode], name
+            positions[name], taken[electrode] = standard_positions()[electrode], name
     return positions, skipped
 
 
@@ -108,17 +110,20 @@ def _implanted_shafts(names: Collection[str]) -> set[str]:
     """Find the prefixes that count contacts along a shaft, as in C1, C2 ... C8.
 
     A dense cap has such rows too. But it also has a midline, and it has no number
-    that the 10-05 system lacks, T1, T2 and the rows below the ears apart.
+    that the standard sites lack. T1 to T6 are on the scalp if a cap is round them.
     """
     numbers = defaultdict(set)
     for contact in filter(None, map(parse_contact, names)):
         numbers[contact.shaft].add(contact.number)
     rows = {shaft for shaft, found in numbers.items() if found >= {1, 2, 3}}
-    known = {*_standard_positions(), *_ALIASES, "T1", "T2"}
+    known = {*standard_positions(), *_ALIASES}
+    if sum(name in known and name[0] != "T" for name in names) >= 12:
+        rows.discard("T")
     if rows and not any(name in known and name.endswith("Z") for name in names):
         return set(numbers)
-    return {
+    shafts = {
         shaft
         for shaft in rows
         if any(f"{shaft}{n}" not in known for n in numbers[shaft] - {11, 12})
     }
+    return shafts | {"T"} if is_temporal_shaft(numbers["T"]) else shafts

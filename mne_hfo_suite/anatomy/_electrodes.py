@@ -47,7 +47,7 @@ def place_electrodes(
         points = scalp.project(apply_trans(from_mni, list(named.values())))
         named = dict(zip(named, points, strict=True))
 
-    digitised = _digitised(info, names)
+    digitised = digitised_places(info, names)
     if len(named) >= MIN_ELECTRODES:  # Beside a 10-05 cap, names rule out implants.
         skipped |= {name: why for name, why in unnamed.items() if why != NO_NAME}
     skipped |= {name: why for name, why in unnamed.items() if name not in digitised}
@@ -75,7 +75,8 @@ def place_electrodes(
     return places, skipped
 
 
-def _digitised(info: mne.Info, names: list[str]) -> Places:
+def digitised_places(info: mne.Info, names: list[str]) -> Places:
+    """Give the positions that these channels have in the info, if any."""
     places = {channel["ch_name"]: channel["loc"][:3] for channel in info["chs"]}
     return {
         name: places[name]

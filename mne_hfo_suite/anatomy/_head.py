@@ -18,6 +18,7 @@ from ._electrodes import FIFF, electrode_info, require_cover
 from ._freesurfer import subject_folder, subject_forward, subject_frames
 from ._meg import meg_channels, sensor_info
 from ._mesh import Mesh, unit
+from ._standard_caps import is_placed_by_name
 from ._template import template_fiducials, template_forward
 
 
@@ -42,11 +43,15 @@ class HeadModel:
         The channels that are not in the model, each with the reason.
     is_template : bool
         Whether the anatomy is fsaverage's and not the patient's.
+    placed_by_name : bool
+        Whether the electrodes are where their names or a standard montage put them,
+        and were not digitised on this patient. True for models saved by 0.1.0.
     """
 
     forward: mne.Forward
     skipped: Mapping[str, str] = field(default_factory=dict)
     is_template: bool = False
+    placed_by_name: bool = True
     # Affines to surface RAS in metres, from "scanner" and "mni305", where known.
     _frames: Mapping[str, np.ndarray] = field(default_factory=dict)
     _folder: Path | None = None  # of the FreeSurfer subject, where known
@@ -85,8 +90,13 @@ class HeadModel:
         head : HeadModel
         """
         forward, skipped = template_forward(info, conductivity, spacing, bem_vertices)
-        frames = {"mni305": np.eye(4)}
-        return cls(forward=forward, skipped=skipped, is_template=True, _frames=frames)
+        return cls(
+            forward=forward,
+            skipped=skipped,
+            is_template=True,
+            placed_by_name=is_placed_by_name(info, forward.ch_names),
+            _frames={"mni305": np.eye(4)},
+        )
 
     @classmethod
     @mne.verbose
@@ -140,6 +150,7 @@ class HeadModel:
         return cls(
             forward=forward,
             skipped=skipped,
+            placed_by_name=is_placed_by_name(info, forward.ch_names),
             _frames=subject_frames(folder),
             _folder=folder,
         )
@@ -178,6 +189,7 @@ class HeadModel:
                 "again with mne.make_forward_solution()."
             )
         names, skipped = scalp_channels(forward["info"])
+        placed_by_name = is_placed_by_name(forward["info"], names)
         names = meg_channels(forward["info"]) + names
         skipped = {name: why for name, why in skipped.items() if name not in names}
         require_enough(names, skipped)
@@ -199,6 +211,7 @@ class HeadModel:
             forward=forward,
             skipped=skipped,
             is_template=subject == "fsaverage",
+            placed_by_name=placed_by_name,
             _frames=frames,
             _folder=folder,
         )

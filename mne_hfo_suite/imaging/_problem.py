@@ -183,6 +183,7 @@ def pose(
         vector_areas=head._vector_areas,
         triangles=head.triangles,
         is_template=head.is_template,
+        placed_by_name=head.placed_by_name,
         forward=head.forward,
         info=info,
         noise_cov=mne.Covariance(

@@ -55,6 +55,7 @@ FORMS = {
         tables="_tables",
         analysed_before_redaction="_unredacted",
         doubts="_doubts",
+        recordings="_recordings",
     ),
     "agreement": _result(
         "_agreement.Agreement",
@@ -73,7 +74,7 @@ FORMS = {
     "source_map": _result(
         "_source_map.SourceMap",
         "head values threshold quantity ch_names skipped radius confidence "
-        "resampled_peaks",
+        "resampled_peaks n_events goodness_of_fit doubts",
     ),
     "study": _result(
         "_study.Study",
@@ -119,7 +120,7 @@ FORMS = {
     "clock": _form("recording._clock.Clock", "sfreq n_times meas_date starts tmin"),
     "head_model": _form(
         "anatomy._head.HeadModel",
-        "forward skipped is_template",
+        "forward skipped is_template placed_by_name",
         frames="_frames",
         subject_folder="_folder",
     ),

@@ -55,6 +55,9 @@ class InverseProblem:
         The mesh of the sources; None in a volume.
     is_template : bool
         Whether the anatomy is a template, whose folds are not the patient's.
+    placed_by_name : bool
+        Whether the electrodes have standard places, about 9 mm from the true ones, and
+        were not digitised.
     forward, info, noise_cov : mne.Forward, mne.Info, mne.Covariance
         The same problem for MNE's solvers. ``info`` names the rows of `data` and holds
         the projectors; ``forward`` may have more channels. Do not change them.
@@ -72,6 +75,7 @@ class InverseProblem:
     vector_areas: np.ndarray | None
     triangles: np.ndarray | None
     is_template: bool
+    placed_by_name: bool = True
     forward: mne.Forward
     info: mne.Info
     noise_cov: mne.Covariance

@@ -1,7 +1,7 @@
 """What a channel's name says: its electrode, and whether it holds brain signal."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 _PREFIX = re.compile(r"^(?:(?:S?EEG|IEEG|ECOG|POL)[ _]+)+", re.IGNORECASE)
@@ -11,7 +11,7 @@ _SUFFIX = re.compile(
 _CONTACT = re.compile(r"(.*?[^\d\s_.-])[\s_.-]*(\d{1,9})")
 _SCALP = re.compile(
     r"(?:N|FP|AFP|AF|AFF|F|FFT|FFC|FT|FC|FTT|FCC|T|C|TTP|CCP|TP|CP|TPP|CPP|P|PPO|PO"
-    r"|POO|O|OI|I)(?:Z|[1-9]|1[0-2])H?|(?:A|M|SP|PG)[12]",
+    r"|POO|O|OI|I)(?:Z|[1-9]|1[0-2])H?|(?:A|M|SP|PG|ZY|CB)[12]",
     re.IGNORECASE,
 )
 _NOT_BRAIN = re.compile(
@@ -45,8 +45,16 @@ def holds_no_brain_signal(name: str) -> bool:
 
 
 def is_scalp_name(name: str) -> bool:
-    """Tell whether the name has the form of a 10-05 position."""
+    """Tell whether the name has the form of a 10-05 position, or of one like Zy1."""
     return _SCALP.fullmatch(bare_name(name)) is not None
+
+
+def is_temporal_shaft(numbers: Collection[int]) -> bool:
+    """Tell whether channels ``T`` with these numbers are too many for a cap.
+
+    A cap has T1 and T2 beside T3 to T6, or beside T7 and T8, but not beside both.
+    """
+    return {2, 3, 4, 5, 6, 7} <= set(numbers)
 
 
 def parse_contact(name: str) -> Contact | None:

@@ -11,6 +11,7 @@ from ._names import (
     bare_name,
     holds_no_brain_signal,
     is_scalp_name,
+    is_temporal_shaft,
     parse_contact,
 )
 from ._picks import BRAIN_TYPES
@@ -35,22 +36,24 @@ def scalp_channels(info: mne.Info) -> list[str]:
     ]
     named = [name for name in brain if types[name] == "eeg" and is_scalp_name(name)]
     midline = any(bare_name(name).upper().endswith("Z") for name in named)
-    if midline and len(named) >= 0.8 * sum(types[n] == "eeg" for n in brain):
-        return named
-    # Odd numbers are left and even ones right, so a small cap seldom has 1, 2 and 3.
-    shafts = _by_shaft(brain).values()
-    implanted = {
-        name
-        for shaft in shafts
-        if {1, 2, 3} <= shaft.keys() or not set(shaft.values()) <= set(named)
-        for name in shaft.values()
-    }
+    is_cap = midline and len(named) >= 0.8 * sum(types[n] == "eeg" for n in brain)
+    implanted, temporal = set(), set()
+    for label, shaft in _by_shaft(brain).items():
+        contacts, is_t = set(shaft.values()), label.upper() == "T"
+        # Odd numbers are left and even ones right, so only dense caps have 1, 2 and 3.
+        counted, foreign = {1, 2, 3} <= shaft.keys(), not contacts <= set(named)
+        if is_t and is_temporal_shaft(shaft):
+            implanted |= contacts
+        elif is_cap:
+            if counted and not all(map(is_scalp_name, contacts)):
+                implanted |= contacts
+        elif is_t and counted and not foreign:
+            temporal |= contacts
+        elif counted or foreign:
+            implanted |= contacts
+    if len(set(named) - implanted - temporal) < 12:  # T1 to T6 need a cap round them.
+        implanted |= temporal
     rest = [name for name in named if name not in implanted]
-    temporal = list(_by_shaft(named).get("T", {}).values())
-    if len(rest) >= 12 and len(temporal) == len(_by_shaft(brain).get("T", {})) == 6:
-        rest = [
-            n for n in named if n in rest or n in temporal
-        ]  # T1 to T6 of a full cap
     return rest if midline or len(_by_shaft(rest)) >= 3 else []
 
 

@@ -146,8 +146,7 @@ def test_an_outside_solver_on_plain_arrays(data, monkeypatch):
 def patients(data_dir):
     spikes = mne.read_epochs(data_dir / "scalp/left-temporal-spikes-epo.fif")
     seizures = mne.read_epochs(data_dir / "scalp/right-temporal-seizures-epo.fif")
-    with pytest.warns(RuntimeWarning, match="Nz, TP11, TP12"):
-        head = HeadModel.template(spikes.info)
+    head = HeadModel.template(spikes.info)
     return SimpleNamespace(spikes=spikes, seizures=seizures, head=head)
 
 
