@@ -29,7 +29,8 @@ class ScalpSimulation:
     events : pandas.DataFrame
         ``onset`` (s), ``duration`` (s), ``channel`` (where it is largest), ``kind``
         (``spike``, ``ripple``, ``muscle`` or ``blink``), ``peak_time`` (s),
-        ``frequency`` (Hz) and ``focus`` (-1 for muscle and blinks).
+        ``frequency`` (Hz) and ``focus`` (-1 for muscle and blinks). `clinical_scalp`
+        has more kinds and columns.
     head : HeadModel
         The model that generated it. Do not invert with it.
     patches : tuple of ndarray of bool, each of shape (n_sources,)
@@ -246,9 +247,10 @@ def _background(
     sfreq: float,
     line_freq: float | None,
     rng: np.random.Generator,
+    alpha_peak: float = 3.0,
 ) -> np.ndarray:
     freqs = fft.rfftfreq(n_times, 1 / sfreq)
-    alpha = 1 + 3 * np.exp(-(((freqs - 10) / 1.5) ** 2))
+    alpha = 1 + alpha_peak * np.exp(-(((freqs - 10) / 1.5) ** 2))
     density = 40e-12 * (freqs > 0.5) * alpha / (1 + (freqs / 4) ** 2)
     density /= np.sqrt(1 + (freqs / 25) ** 4)
     mixing = gain[:, rng.choice(gain.shape[1], _BACKGROUND_SOURCES, replace=False)]

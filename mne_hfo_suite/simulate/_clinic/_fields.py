@@ -7,7 +7,7 @@ from numpy.random import Generator
 from ...anatomy import HeadModel
 from ._caps import place
 
-_EYES = np.array([[-0.032, 0.075, -0.008], [0.032, 0.075, -0.008]])  # head frame, m
+_EYES = np.array([[-0.031, 0.085, -0.003], [0.031, 0.085, -0.003]])  # head frame, m
 
 
 class Fields:

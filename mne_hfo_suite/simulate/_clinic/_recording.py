@@ -9,14 +9,14 @@ import numpy as np
 
 from ..._messages import listing
 from ...anatomy import HeadModel
-from .. import _waveforms as waves
 from .._heads import displaced_head, scalp_head
 from .._scalp import ScalpSimulation
 from ._anti_alias import AntiAlias
-from ._background import real_background, simulated_background
+from ._background import real_background, simulated_background, spike_times
 from ._caps import cap_names
 from ._fields import Fields
 from ._foci import Discharges, add_discharges, draw_patches, ripple_range
+from ._leads import add_leads, lead_names
 from ._mimics import add_mimics, mimic_amounts
 from ._recorder import Recorder
 from ._spikes import families_of
@@ -94,7 +94,8 @@ def clinical_scalp(
         In hertz; each ripple lies within 8% of it. None draws one for each focus from
         95 to 170 Hz, as far as the filter passes that.
     state : "quiet" | "awake" | "asleep"
-        Sets the mimics. ``"quiet"`` has none.
+        Sets the mimics, and the simulated background. ``"quiet"`` has no mimics, and
+        the background of `scalp`.
     mimics : dict | None
         Amounts that replace the state's. Events a minute of ``"blink"``,
         ``"eye_movement"``, ``"pop"``, ``"heartbeat"``, ``"muscle"``, ``"alpha"``,
@@ -120,6 +121,7 @@ def clinical_scalp(
         A real recording to use in place of the simulated background. The sources are
         added to a copy, which keeps its annotations, bad channels and other channels.
         The filter acts on its EEG too, on top of any that it has passed already.
+        Spikes keep 1 s from its breaks and bad spans.
     duration : float | None
         Seconds. None is 120, or all of ``background``, which is never repeated.
     sfreq : float | None
@@ -146,6 +148,7 @@ def clinical_scalp(
         raise TypeError(
             f"background must be an mne.io.Raw, got {type(background).__name__}."
         )
+    leads = lead_names(eog, ecg, background)
     if sfreq is None:
         sfreq = 500.0 if background is None else background.info["sfreq"]
     _check_range("sfreq", sfreq, 100, 20000, " Hz")
@@ -194,13 +197,13 @@ def clinical_scalp(
     else:
         raw = real_background(background, duration, amplifier)
     recorder = Recorder(head.ch_names, raw.get_data(head.ch_names), amplifier)
-    times = waves.spread_out(n_foci * n_spikes, recorder.duration, for_times)
-    times = times.reshape(n_foci, n_spikes)
+    times = spike_times(raw, n_foci * n_spikes, for_times).reshape(n_foci, n_spikes)
     add_discharges(recorder, patterns, times, discharges, for_spikes)
     add_mimics(recorder, fields, amounts, line_freq, for_mimics)
 
     raw[head.ch_names, :] = recorder.data
-    _add_leads(raw, recorder, fields, eog, ecg, for_leads)
+    if leads:
+        add_leads(raw, leads, recorder, fields, for_leads)
     if stated and amplifier.corner is not None:
         lowpass = min(amplifier.corner, raw.info["lowpass"])
         raw.info = mne.Info(raw.info, lowpass=lowpass)
@@ -250,31 +253,3 @@ def _generating_head(
             "Leave out head, or build it for the background's electrodes."
         )
     return head
-
-
-def _add_leads(
-    raw: mne.io.BaseRaw,
-    recorder: Recorder,
-    fields: Fields,
-    eog: bool,
-    ecg: bool,
-    rng: np.random.Generator,
-) -> None:
-    """Add the channels of the eyes and the heart, as far as they are asked for."""
-    if not (eog or ecg):
-        return
-    mean = recorder.data.mean(axis=0)
-    fp1, fp2, f7, f8 = (
-        recorder.data[fields.nearest(name)] - mean
-        for name in ("Fp1", "Fp2", "F7", "F8")
-    )
-    data = np.vstack([recorder.eyes, recorder.heart])
-    data[:2] += [0.25 * (fp1 + fp2), 0.5 * (f7 - f8)]
-    noise = 2e-6 * rng.standard_normal(data.shape)
-    recorder.amplifier.filter_sampled(noise, raw.info["sfreq"])
-    info = mne.create_info(
-        ["VEOG", "HEOG", "ECG"], raw.info["sfreq"], ["eog", "eog", "ecg"]
-    )
-    leads = mne.io.RawArray(data + noise, info, raw.first_samp, verbose="error")
-    leads.pick(["VEOG", "HEOG"] * eog + ["ECG"] * ecg)
-    raw.add_channels([leads], force_update_info=True)
