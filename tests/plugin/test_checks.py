@@ -39,7 +39,10 @@ def broken_rules(method, **options):
 
 @pytest.mark.parametrize("name", INSTALLED)
 def test_built_in_methods_pass(name):
-    check_method(name)
+    recording = None
+    if name == "scalp_spike":
+        recording = mhs.simulate.clinical_scalp(n_spikes=8, duration=20).raw
+    check_method(name, recording=recording)
 
 
 def test_the_example_plugin_passes(monkeypatch, request):

@@ -1,0 +1,104 @@
+"""A window of scalp EEG as a reader would set it up: slower, filtered, re-referenced."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+import scipy
+
+from mne_hfo_suite import dsp
+from mne_hfo_suite.plugin import Signal
+
+from .._envelope_model import RATE, notch
+
+FEWEST_PLACED = 10  # electrodes that show a field
+_FEWEST_AVERAGED = 8
+_TOP = 45.0  # hertz; shapes are read below it, and muscle above it
+_NOISY = 4.0  # times the usual channel's size
+_MAD = 0.6745
+
+
+@dataclass(frozen=True)
+class Traces:
+    """Arrays of shape (n_channels, n_times) at ``rate``.
+
+    ``rows`` are the rows of the Signal that they hold. ``wide`` has all frequencies,
+    and ``smooth`` those of a spike and below. ``sound`` marks the channels that are
+    not far noisier than the others. ``positions`` is None if no field can be read.
+    """
+
+    rate: float
+    rows: np.ndarray
+    names: np.ndarray
+    positions: np.ndarray | None
+    spans: np.ndarray
+    valid: np.ndarray
+    usable: np.ndarray
+    sound: np.ndarray
+    wide: np.ndarray
+    smooth: np.ndarray
+    eog: np.ndarray
+    ecg: np.ndarray
+
+    def round(self, sample: np.ndarray, before: float, after: float) -> np.ndarray:
+        """Give indices of shape (n, n_lags), for some seconds round each sample."""
+        lags = np.arange(-round(before * self.rate), round(after * self.rate) + 1)
+        return np.clip(sample[:, None] + lags, 0, len(self.valid) - 1)
+
+    def mix(self, weights: np.ndarray, near: np.ndarray) -> np.ndarray:
+        """Give each row of weights' mix of the smooth channels, at its own indices."""
+        waves = [w @ self.smooth[:, at] for w, at in zip(weights, near, strict=True)]
+        return np.reshape(waves, near.shape)
+
+
+def prepare(signal: Signal) -> Traces:
+    """Keep the electrodes whose places are known, or all if those are too few."""
+    assert signal.positions is not None and signal.usable is not None
+    assert signal.eog is not None and signal.ecg is not None
+    live = signal.usable.any(axis=1)
+    placed = live & np.isfinite(signal.positions).all(axis=1)
+    has_field = placed.sum() >= FEWEST_PLACED
+    rows = np.flatnonzero(placed if has_field else live)
+
+    def slower(data: np.ndarray) -> tuple[np.ndarray, float]:
+        data, rate = dsp.downsample(data, signal.sfreq, RATE, keep=75.0)
+        for mains in [signal.line_freq] if signal.line_freq else [50.0, 60.0]:
+            data = notch(data, rate, mains, rate / 2)
+        return data, rate
+
+    wide, rate = slower(signal.data)
+    wide = wide[rows]
+    original = (np.arange(wide.shape[1]) * signal.sfreq / rate).astype(int)
+    original = np.minimum(original, signal.data.shape[1] - 1)
+    valid, usable = signal.valid[original], signal.usable.take(original, axis=1)[rows]
+    size = robust_sd(np.diff(wide[:, valid][:, :: round(rate / 50)]))
+    sound = size <= _NOISY * np.median(size)
+    if len(rows) >= _FEWEST_AVERAGED:
+        # A channel in a gap of its own stays at zero, and so has no share in a field.
+        counted = (usable | ~valid) & sound[:, None]
+        wide -= np.sum(wide * counted, axis=0) / np.maximum(counted.sum(axis=0), 1)
+        wide *= usable | ~valid
+    return Traces(
+        rate=rate,
+        rows=rows,
+        names=np.array(signal.ch_names, object)[rows],
+        positions=signal.positions[rows] if has_field else None,
+        spans=np.ceil(signal.spans * rate / signal.sfreq).astype(int),
+        valid=valid,
+        usable=usable,
+        sound=sound,
+        wide=wide,
+        smooth=dsp.sosfiltfilt(_low_pass(rate), wide),
+        eog=dsp.sosfiltfilt(_low_pass(rate), slower(signal.eog)[0]),
+        ecg=slower(signal.ecg)[0],
+    )
+
+
+def robust_sd(data: np.ndarray) -> np.ndarray:
+    """Give each row's SD from its median size, which spikes hardly raise."""
+    return np.median(np.abs(data), axis=-1) / _MAD + 1e-30
+
+
+@lru_cache(maxsize=8)
+def _low_pass(rate: float) -> np.ndarray:
+    return scipy.signal.butter(4, _TOP, fs=rate, output="sos")
