@@ -11,10 +11,9 @@ from ..anatomy import HeadModel
 from ..plugin import Inverse, get_registry
 from ..results import Detections, Provenance, SourceMap, Study
 from ._events import Clips, spike_kinds
+from ._map_notes import by_note, with_names
 from ._maps import Mapper, Recipe, seed_of
 from ._types import phfo_types, spike_types
-
-_FEWEST = 5  # events in a map that gets no warning
 
 
 def assemble(
@@ -26,44 +25,36 @@ def assemble(
 ) -> Study:
     """Sort the spikes, find the types, and make every map."""
     is_phfo = (events._table["kind"] == "phfo").to_numpy()
-    notes, mapper = Notes(events.notes), Mapper(clips, is_phfo, head, recipe)
+    mapper = Mapper(clips, is_phfo, head, recipe)
     kinds = spike_kinds(events._table, clips)
     if isinstance(recipe.spike_types, tuple):
         of_spikes = _named("spike", recipe.spike_types)
     else:
         of_spikes = _named("spike", spike_types(clips, recipe.spike_types).tolist())
     of_events = _named("phfo", phfo_types(clips, is_phfo, recipe.phfo_types).tolist())
-    made: dict[tuple[Callable, bytes], SourceMap] = {}
-
-    def make(how: Callable, groups: dict[str, np.ndarray]) -> dict[str, SourceMap]:
-        maps = {}
-        for name, chosen in groups.items():
-            key = (how, chosen.tobytes())
-            if chosen.any() and key not in made:
-                source = how(chosen, name)
-                skipped = dict(events.skipped) | dict(source.skipped)
-                made[key] = replace(source, skipped=skipped)
-            if chosen.any():
-                maps[name] = made[key]
-        return maps
-
-    everything = np.ones(len(kinds), bool)
-    maps = make(mapper.bursts, {"phfo": is_phfo})
-    maps |= make(mapper.spikes, {"pspike": kinds == "pspike", "spike": everything})
-    counts = {"phfo": is_phfo.sum(), "pspike": (kinds == "pspike").sum()}
-    for name, count in (counts | {"spike": len(kinds)}).items():
-        if 0 < count < _FEWEST:
-            notes.warn(
-                f"The {name} map rests on only {count} event{'s' * int(count > 1)}, so "
-                "an artifact or noise can decide it. Look at the events, or image a "
-                "longer recording."
-            )
-    types = make(mapper.bursts, _members(of_events))
-    types |= make(mapper.spikes, _members(of_spikes))
-    notes += dict.fromkeys(note for source in maps.values() for note in source.notes)
     events = replace(events, _table=events._table.assign(type=of_events))
     table = spikes._table.assign(kind=pd.Series(kinds, dtype=str), type=of_spikes)
-    _note_mixtures(events._table, table, notes)
+    made: dict[tuple[Callable, bytes], SourceMap] = {}
+
+    def make(name: str, chosen: np.ndarray) -> SourceMap:
+        of_phfos = name.startswith("phfo")
+        how = mapper.bursts if of_phfos else mapper.spikes
+        if (key := (how, chosen.tobytes())) not in made:
+            source = how(chosen)
+            skipped = dict(events.skipped) | dict(source.skipped)
+            doubts = _mixture((events._table if of_phfos else table)[chosen])
+            doubts += _about(events, "spikes")
+            made[key] = _doubted(replace(source, skipped=skipped), doubts)
+        if of_phfos or name == "pspike":
+            return _doubted(made[key], _about(events, "events"))
+        return made[key]
+
+    everything = np.ones(len(kinds), bool)
+    groups = {"phfo": is_phfo, "pspike": kinds == "pspike", "spike": everything}
+    maps = {name: make(name, mask) for name, mask in groups.items() if mask.any()}
+    groups = _members(of_events) | _members(of_spikes)
+    types = {name: make(name, mask) for name, mask in groups.items()}
+    notes = _study_notes(events, maps, types, mapper.warnings)
 
     solver = get_registry().get(Inverse, recipe.method)
     choices = {field.name: getattr(recipe, field.name) for field in fields(recipe)}
@@ -98,19 +89,45 @@ def _members(types: pd.Series) -> dict[str, np.ndarray]:
     return dict(sorted(masks.items(), key=lambda item: -item[1].sum()))
 
 
-def _note_mixtures(events: pd.DataFrame, spikes: pd.DataFrame, notes: Notes) -> None:
-    tables = {
-        "phfo": events,
-        "pspike": spikes[spikes["kind"] == "pspike"],
-        "spike": spikes,
-    }
-    for name, table in tables.items():
-        parts = [
-            f"{label}: {mask.sum()} at {table['channel'][mask].mode().iloc[0]}"
-            for label, mask in _members(table["type"]).items()
-        ]
-        if len(parts) > 1:
-            notes.info(
-                f"The {name} map mixes {len(parts)} types ({listing(parts)}), which "
-                "may be separate foci. study.types has a map of each."
-            )
+def _mixture(members: pd.DataFrame) -> list[str]:
+    """Doubt a map whose events are of several types."""
+    parts = [
+        f"{label}: {mask.sum()} at {members['channel'][mask].mode().iloc[0]}"
+        for label, mask in _members(members["type"]).items()
+    ]
+    if len(parts) < 2:
+        return []
+    return [
+        f"The map mixes {len(parts)} types ({listing(parts)}), which may be separate "
+        "foci. study.types has a map of each."
+    ]
+
+
+def _about(events: Detections, subject: str) -> list[str]:
+    return [note for note, about in events._doubts.items() if about == subject]
+
+
+def _doubted(source: SourceMap, doubts: list[str]) -> SourceMap:
+    if not doubts:
+        return source
+    return replace(
+        source, doubts=(*doubts, *source.doubts), notes=(*source.notes, *doubts)
+    )
+
+
+def _study_notes(
+    events: Detections,
+    maps: dict[str, SourceMap],
+    types: dict[str, SourceMap],
+    warnings: set[str],
+) -> Notes:
+    """Give the detection's notes, and say each note of the maps once, naming them."""
+    owners = by_note({name: source.notes for name, source in (maps | types).items()})
+    named = {note: with_names(note, names, types) for note, names in owners.items()}
+    notes = Notes(named.get(note, note) for note in events.notes)
+    for note, text in named.items():
+        if note not in events.notes:
+            # The types are a closer look, and small ones are to be expected.
+            grave = note in warnings and owners[note][0] in maps
+            (notes.warn if grave else notes.info)(text)
+    return notes

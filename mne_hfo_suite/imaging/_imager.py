@@ -1,6 +1,7 @@
 """One solver on one head, set up once and applied to many data sets."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import asdict, replace
 from numbers import Integral
 from typing import Any
@@ -13,8 +14,11 @@ from ..anatomy import HeadModel
 from ..anatomy._channels import require_enough
 from ..plugin import Inverse, InverseProblem, InverseSolution, get_registry
 from ..results import Provenance, SourceMap
+from ._focal_fit import dipole_fit
+from ._map_notes import doubt_basis, doubt_signal, doubt_wiring
 from ._problem import faults_of_noise, pose, usable_channels
 from ._solver import Solver
+from ._wiring import Miswiring, find_miswiring
 
 _FEW_EVENTS = 10
 _DRAWS_AT_ONCE = 50
@@ -60,6 +64,25 @@ class Imager:
         self._info, self._head, self._noise_cov = info, head, noise_cov
         self._problems: dict[tuple[str, ...], InverseProblem] = {}
         self._last: tuple[object, Solver] | None = None
+        self._wiring, self._miswired = Miswiring(), dict[str, str]()
+
+    def check_wiring(
+        self, background: mne.Covariance | None, *, leave_out: bool = True
+    ) -> bool:
+        """Tell whether any electrode is miswired. Every map will warn of it.
+
+        Such electrodes are left out too, if they are few and can be spared.
+        """
+        projs = self._info["projs"]
+        self._wiring = find_miswiring(self._head, self._names, projs, background)
+        suspects = self._wiring.names
+        if suspects and leave_out and not self._wiring.is_widespread:
+            rest = self._info.copy()
+            rest["bads"] = [*rest["bads"], *suspects]
+            with suppress(ValueError):  # The others are too few, or leave a side bare.
+                usable_channels(rest, self._head, meg=True)
+                self._miswired = dict.fromkeys(suspects, "fits no source")
+        return bool(suspects)
 
     def maps(self, stack: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Image each data set alone, pooling its power over time.
@@ -91,7 +114,9 @@ class Imager:
         random_state: int | np.random.Generator | None = 0,
         window: np.ndarray | slice = slice(None),
         nave: float = 1,
+        n_events: int | None = None,
         record: Mapping[str, Any] | None = None,
+        notes: Notes | None = None,
     ) -> SourceMap:
         """Image events together, and resample them for confidence.
 
@@ -110,40 +135,56 @@ class Imager:
             The samples of each event to use.
         nave : float
             How many trials each event is already the average of.
+        n_events : int | None
+            How many events the data hold, if they come joined.
         record : dict | None
             More parameters for the provenance.
+        notes : Notes | None
+            The map's notes so far. With them, too few events are a warning.
 
         Returns
         -------
         source : SourceMap
         """
         check_n_resamples(n_resamples)
-        tally, kept = _Tally(self._info, self._names), []
+        tally, kept, count = _Tally(self._info, self._names), [], 0
         for event in events:
-            data = tally.add(event, window)
+            data, count = tally.add(event, window), count + 1
             if average or n_resamples:
                 kept.append(data)
         moment, n_samples = tally.moment(), tally.n_samples
+        n_events = n_events or max(round(count * nave), 1)
         if average:
             mean = np.mean(kept, axis=0)
             n_samples, nave = mean.shape[1], nave * len(kept)
             moment = mean @ mean.T / n_samples
         solver, keep, faults = self._solver_for(tally, nave * moment)
         kept = [data[keep] for data in kept]
-        notes = Notes()
+        names, moment = [self._names[i] for i in keep], moment[np.ix_(keep, keep)]
+        in_study, notes = notes is not None, Notes() if notes is None else notes
         if faults:
             notes.warn(f"Left out: {listing(f'{n} ({w})' for n, w in faults.items())}.")
-        if len(keep) < 32:
-            notes.info(f"With only {len(keep)} channels, the localization is coarse.")
-        kinds = self._info.get_channel_types([self._names[i] for i in keep], True)
+        doubt_wiring(self._wiring, bool(self._miswired), notes)
+        kinds = self._info.get_channel_types(names, True)
         if len(kinds) > 1 and self._noise_cov is None:
             notes.info(f"Without noise_cov, {listing(kinds)} are weighed equally.")
         if n_resamples:
-            _require_events(len(kept), notes)
+            check_resampled(len(kept), notes)
 
-        solution = solver.solve(moment[np.ix_(keep, keep)], n_samples)
+        solution, problem = (
+            solver.solve(moment, n_samples),
+            self._problems[tuple(names)],
+        )
+        white = nave * problem.whitener @ moment @ problem.whitener.T
+        if (fit := solution.fit) is None:
+            fit = dipole_fit(problem, white, int(solution.values.argmax()))
         for note in solution.notes:
-            notes.info(note)
+            if note not in solution.doubts:
+                notes.info(note)
+        doubt_signal(problem, white, fit, names, self._wiring.names, notes)
+        for note in solution.doubts:
+            notes.doubt(note)
+        doubt_basis(n_events, len(names), problem.is_template, notes, warn=in_study)
         given = {"noise_cov": self._noise_cov is not None, **(record or {})}
         confidence = peaks = None
         if n_resamples:
@@ -161,8 +202,11 @@ class Imager:
             confidence=confidence,
             resampled_peaks=peaks,
             quantity=self._method.quantity,
-            ch_names=tuple(self._names[index] for index in keep),
-            skipped=self._skipped | faults,
+            ch_names=tuple(names),
+            skipped=self._skipped | self._miswired | faults,
+            n_events=n_events,
+            goodness_of_fit=float(np.clip(fit, 0, 1)),
+            doubts=tuple(notes.doubts),
             provenance=Provenance.of(about, asdict(self._params) | given),
             notes=tuple(notes),
         )
@@ -177,10 +221,11 @@ class Imager:
         faults = tally.faults()
         if self._noise_cov is not None:
             faults = faults_of_noise(self._noise_cov, self._names) | faults
-        keep = [i for i, name in enumerate(self._names) if name not in faults]
+        out = self._miswired | faults
+        keep = [i for i, name in enumerate(self._names) if name not in out]
         names = tuple(self._names[index] for index in keep)
         if names not in self._problems:
-            require_enough(names, self._skipped | faults)
+            require_enough(names, self._skipped | out)
             self._problems[names] = pose(
                 self._head, list(names), self._info["projs"], self._noise_cov
             )
@@ -218,7 +263,8 @@ def check_n_resamples(n_resamples: int) -> None:
         )
 
 
-def _require_events(count: int, notes: Notes) -> None:
+def check_resampled(count: int, notes: Notes) -> None:
+    """Refuse to resample one event, and note that a few overstate the confidence."""
     if count < 2:
         raise ValueError(
             "Resampling needs several events, and an average or a single epoch is "

@@ -1,5 +1,6 @@
 """From averaged or epoched EEG or MEG to a source map, with any inverse plugin."""
 
+from itertools import islice
 from typing import Any
 
 import mne
@@ -8,6 +9,9 @@ import numpy as np
 from ..anatomy import HeadModel
 from ..results import SourceMap
 from ._imager import Imager
+from ._wiring import background_covariance
+
+_PIECES_FOR_WIRING = 20
 
 
 @mne.verbose
@@ -75,6 +79,11 @@ def localize(
         events = inst.get_data(copy=False, verbose="error")
     else:
         events = inst.copy()  # Reading drops bad epochs from the object.
+    if not imager.check_wiring(noise_cov):
+        # Dropping electrodes on the word of the imaged data would flatter the fit.
+        pieces = list(islice(events, _PIECES_FOR_WIRING))
+        own = background_covariance(pieces, inst.ch_names)
+        imager.check_wiring(own, leave_out=False)
     return imager.source(
         events,
         window=window,

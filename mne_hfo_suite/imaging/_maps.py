@@ -14,11 +14,12 @@ from ..anatomy import HeadModel
 from ..plugin import Inverse, get_registry
 from ..results import SourceMap
 from ._events import Clips, complete, whole_bursts
-from ._imager import Imager, check_n_resamples
+from ._imager import Imager, check_n_resamples, check_resampled
+from ._map_notes import HeldNotes
 from ._ssd import Burst, burst_weights, calm_covariance, decompose
+from ._wiring import background_covariance
 
 _POOLINGS = ("power", "variance")
-_FEW_EVENTS = 10
 _DRAWS_AT_ONCE = 50
 # Independent samples, about, in the background of one event.
 _SPIKE_FREEDOM, _BURST_FREEDOM = 5, 60
@@ -59,13 +60,18 @@ class Recipe:
 
 
 class Mapper:
-    """Images the clips by a recipe. Notes on a map are kept with that map."""
+    """Images the clips by a recipe.
+
+    Notes on a map are kept with that map, and not said. ``warnings`` holds those that
+    are to be warnings.
+    """
 
     def __init__(
         self, clips: Clips, is_phfo: np.ndarray, head: HeadModel, recipe: Recipe
     ) -> None:
         self._clips, self._head, self._recipe = clips, head, recipe
         self._is_phfo = is_phfo
+        self.warnings: set[str] = set()
 
     @cached_property
     def spike_imager(self) -> Imager:
@@ -82,54 +88,63 @@ class Mapper:
         info, recipe, noise = self._clips.info, self._recipe, None
         if recipe.whiten and backgrounds:
             noise = _noise(backgrounds, freedom * len(backgrounds), info.ch_names)
-        return Imager(
+        imager = Imager(
             info, self._head, method=recipe.method, noise_cov=noise, **recipe.params
         )
+        imager.check_wiring(
+            background_covariance(self._clips.sharp_backgrounds, info.ch_names)
+        )
+        return imager
 
-    def spikes(self, chosen: np.ndarray, name: str) -> SourceMap:
+    def spikes(self, chosen: np.ndarray) -> SourceMap:
         """Image the average of some spikes."""
-        notes, peaks = Notes(), self._clips.peaks[chosen]
-        whole, channels = complete(np.isfinite(peaks), name, notes)
-        source = self.spike_imager.source(
+        peaks = self._clips.peaks[chosen]
+        whole, channels = complete(np.isfinite(peaks))
+        notes = self._first_notes(int(whole.sum()), len(whole))
+        return self.spike_imager.source(
             np.where(channels, peaks[whole], np.nan)[..., None],
             average=True,
-            n_resamples=self._n_draws(whole.sum(), name, notes),
+            n_resamples=self._n_draws(whole.sum(), notes),
             random_state=self._recipe.random_state,
+            notes=notes,
         )
-        return replace(source, notes=(*notes, *source.notes))
 
-    def bursts(self, chosen: np.ndarray, name: str) -> SourceMap:
+    def bursts(self, chosen: np.ndarray) -> SourceMap:
         """Image the pooled power of some candidates."""
-        notes, recipe = Notes(), self._recipe
-        bursts, _, channels = whole_bursts(
-            self._clips, np.flatnonzero(chosen), name, notes
-        )
+        bursts, _, channels = whole_bursts(self._clips, np.flatnonzero(chosen))
+        notes, recipe = self._first_notes(len(bursts), int(chosen.sum())), self._recipe
         kept = None
         if recipe.ssd:
             denoised = decompose(bursts)
             kept, gain = denoised.filters.shape[1], 10 * np.log10(denoised.ratios[0])
             notes.info(
-                f"For the {name} map, SSD kept {kept} of {len(denoised.ratios)} "
-                f"components; the first stands {gain:.0f} dB over the background."
+                f"SSD kept {kept} of {len(denoised.ratios)} components; the first "
+                f"stands {gain:.0f} dB over the background."
             )
         record = {"ssd": recipe.ssd, "pooling": recipe.pooling}
-        n_draws = self._n_draws(len(bursts), name, notes)
-        if n_draws:
+        if n_draws := self._n_draws(len(bursts), notes):
             record |= {"n_resamples": n_draws, "random_state": seed_of(recipe)}
-        data = self._signal(bursts, channels, kept)
-        source = self._burst_imager.source([data], record=record)
-        if n_draws:
-            if len(bursts) < _FEW_EVENTS:
-                notes.info(
-                    f"With only {len(bursts)} events, resampling overstates the "
-                    "confidence."
-                )
-            source = self._resampled(source, bursts, channels, kept)
-        return replace(source, notes=(*notes, *source.notes))
+            check_resampled(len(bursts), notes)
+        source = self._burst_imager.source(
+            [self._signal(bursts, channels, kept)],
+            n_events=len(bursts),
+            record=record,
+            notes=notes,
+        )
+        return self._resampled(source, bursts, channels, kept) if n_draws else source
 
-    def _n_draws(self, n_events: int, name: str, notes: Notes) -> int:
+    def _first_notes(self, n_whole: int, n_chosen: int) -> Notes:
+        notes = HeldNotes(self.warnings)
+        if n_whole < n_chosen:
+            notes.info(
+                f"The map leaves out {n_chosen - n_whole} of {n_chosen} events, at "
+                "which an electrode is BAD, NaN or flat."
+            )
+        return notes
+
+    def _n_draws(self, n_events: int, notes: Notes) -> int:
         if self._recipe.n_resamples and n_events < 2:
-            notes.info(f"The {name} map is of one event, so it has no confidence map.")
+            notes.info("The map is of one event, so it has no confidence map.")
             return 0
         return self._recipe.n_resamples
 

@@ -114,6 +114,11 @@ class Solver:
                 "finite values, none negative and not all zero; it gave shape "
                 f"{values.shape}. Report this to its author."
             )
+        if answer.fit is not None and not np.isfinite(answer.fit):
+            raise RuntimeError(
+                f"The inverse method {self._method.name!r} must give a fit from 0 to "
+                f"1, or None; it gave {answer.fit}. Report this to its author."
+            )
         threshold = answer.threshold
         if threshold is None:
             threshold = self._method.threshold

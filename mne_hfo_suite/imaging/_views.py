@@ -3,8 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from ..anatomy._coordinates import place_text
 from ..results import Analysis, Study
 from ._events import complete, whole_bursts
+from ._map_notes import by_note, with_names
 from ._scalp import electrode_positions
 from ._ssd import decompose
 from ._traces import by_time, filtered, stacked, wavelet_power
@@ -93,8 +95,11 @@ def type_view(study: Study) -> Analysis:
             part["kind"].isin(["phfo", "pspike"]).sum(),
             names[np.nanargmax(np.abs(scalp[name]))],
             *source.peak,
+            place_text(study.head, source.peak),
+            source.goodness_of_fit,
         )
-    columns = ["count", "with_phfo", "channel", "x", "y", "z"]
+    columns = ["count", "with_phfo", "channel", *"xyz", "peak", "goodness_of_fit"]
+    doubts = by_note({name: m._shown_doubts for name, m in study.types.items()})
     return Analysis(
         name="type_view",
         _table=stacked(members, "type", "row"),
@@ -106,5 +111,6 @@ def type_view(study: Study) -> Analysis:
             "scalp": pd.DataFrame(scalp, names).T.rename_axis("type"),
             "electrodes": _electrodes(study),
         },
+        notes=tuple(with_names(doubt, own) for doubt, own in doubts.items()),
         provenance=study.provenance,
     )

@@ -53,6 +53,7 @@ def extent_labels(source: SourceMap) -> list[mne.Label]:
             "The extent is empty, so there is no label. save_stc() keeps the values."
         )
     inside = source.extent[head._owners] & (head._owners >= 0)
+    comment = f"extent by {source.provenance.method}; {source._export_text()}"
     labels, first = [], 0
     for hemi, space in zip(("lh", "rh"), head.forward["src"], strict=True):
         vertices = np.flatnonzero(inside[first : first + space["np"]])
@@ -63,7 +64,7 @@ def extent_labels(source: SourceMap) -> list[mne.Label]:
                 head._cortex.points[vertices + first],
                 source.values[head._owners[vertices + first]],
                 hemi,
-                comment=f"extent by {source.provenance.method}",
+                comment=comment,
                 name=f"extent-{hemi}",
                 subject="fsaverage5" if coarse else head.subject,
             )

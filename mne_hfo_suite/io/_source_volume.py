@@ -115,5 +115,11 @@ def to_nifti(source: SourceMap, kind: str) -> nib.Nifti1Image:
     image.header.set_xyzt_units("mm")
     what = source.quantity if kind == "values" else "extent"
     about = f"{source.provenance.method}: {what}; threshold {source.threshold:.4g}"
+    if source.n_events is not None and source.goodness_of_fit is not None:
+        about += f"; n {source.n_events}; fit {source.goodness_of_fit:.0%}"
+        about += f"; doubts {len(source.doubts)}"
     image.header["descrip"] = about.encode("ascii", "replace")[:79]
+    # The description has room for 79 characters only.
+    comment = source._export_text().encode()
+    image.header.extensions.append(nib.nifti1.Nifti1Extension("comment", comment))
     return image

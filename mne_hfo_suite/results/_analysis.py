@@ -64,6 +64,12 @@ class Analysis(Result):
 
         return plot_analysis(self)
 
+    @property
+    def _shown(self) -> pd.DataFrame:
+        """The summary for people, who get a peak in one space only."""
+        table = self._overview
+        return table.drop(columns=list("xyz")) if "peak" in table else table
+
     def _summary(self) -> dict[str, str]:
         rows = {"analysis": self.name, "rows": str(len(self._table))}
         return rows | ({"tables": listing(self._tables)} if self._tables else {})
@@ -71,9 +77,9 @@ class Analysis(Result):
     def __repr__(self) -> str:
         if self._overview.empty:
             return super().__repr__()
-        text = self._overview.to_string(float_format="{:.3g}".format)
+        text = self._shown.to_string(float_format="{:.3g}".format)
         return f"{super().__repr__()}\n{text}"
 
     def _repr_html_(self) -> str:
-        table = self._overview.to_html(float_format="{:.3g}".format)
+        table = self._shown.to_html(float_format="{:.3g}".format)
         return super()._repr_html_() + table

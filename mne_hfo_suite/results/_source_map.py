@@ -10,6 +10,7 @@ import mne
 import numpy as np
 
 from .._messages import listing
+from ..anatomy._coordinates import place_text
 from ._base import FrozenDict, Result, read_only
 from ._source_reports import SourceReports
 
@@ -47,6 +48,15 @@ class SourceMap(SourceReports, Result):
         extent. None unless ``n_resamples`` was given.
     resampled_peaks : ndarray, shape (n_resamples, 3) | None
         The peak of each resampling, in metres.
+    n_events : int | None
+        How many spikes, pHFOs or epochs the map is of; for an Evoked, its ``nave``.
+    goodness_of_fit : float | None
+        The share of the whitened data's power that the source explains, from 0 to 1:
+        the method's own figure, or else that of one dipole at the `peak`.
+    doubts : tuple of str
+        Those of the `notes` without which the map would mislead. Every picture and
+        page shows them, with `n_events` and `goodness_of_fit`. A map saved by 0.1.0
+        has none of the three, and its pictures show all its notes.
     """
 
     head: HeadModel
@@ -58,6 +68,9 @@ class SourceMap(SourceReports, Result):
     radius: float | None = None
     confidence: np.ndarray | None = None
     resampled_peaks: np.ndarray | None = None
+    n_events: int | None = None
+    goodness_of_fit: float | None = None
+    doubts: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         for name in ("values", "confidence", "resampled_peaks"):
@@ -168,21 +181,24 @@ class SourceMap(SourceReports, Result):
         return plot_source(self, resection=resection, soz=soz, title=title, show=show)
 
     def _summary(self) -> dict[str, str]:
-        x, y, z = self.peak * 1e3
-        frame = "MNI305" if self.head.is_template else "surface RAS"
+        peak = place_text(self.head, self.peak)
         extent = f"{self.extent.sum()} of {len(self.values)} sources"
         if self.head.triangles is not None:
             extent += f", {self.head.areas[self.extent].sum() * 1e4:.0f} cm2"
             right = self.head._in_right_hemisphere[self.values.argmax()]
-            frame += f", {'right' if right else 'left'} hemisphere"
+            peak += f", {'right' if right else 'left'} hemisphere"
         rows = {
-            "peak": f"({x:.0f}, {y:.0f}, {z:.0f}) mm, {frame}",
+            "peak": peak,
             "extent": extent,
             "head": "template" if self.head.is_template else self.head.subject or "own",
             "channels" if self.head._is_meg.any() else "electrodes": str(
                 len(self.ch_names)
             ),
         }
+        if self.n_events is not None:
+            rows["events"] = str(self.n_events)
+        if self.goodness_of_fit is not None:
+            rows["goodness of fit"] = f"{self.goodness_of_fit:.0%}"
         if self.radius is not None:
             rows["90% radius"] = f"{self.radius * 1e3:.0f} mm round the peak"
         if self.resampled_peaks is not None and self.peak_spread is not None:
@@ -195,3 +211,8 @@ class SourceMap(SourceReports, Result):
             | self._report_rows()
             | ({"skipped": listing(self.skipped)} if self.skipped else {})
         )
+
+    def _rows(self) -> list[tuple[str, str]]:
+        doubts = [("doubt", doubt) for doubt in self.doubts]
+        notes = [("note", note) for note in self.notes if note not in self.doubts]
+        return [*self._summary().items(), *doubts, *notes]

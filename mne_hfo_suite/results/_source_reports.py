@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 from mne.transforms import apply_trans
 
+from ..anatomy._coordinates import place_text
 from ..anatomy._freesurfer import subject_folder
 from ..anatomy._regions import parcellation_files, region_names, surface_to_mni
 
@@ -227,8 +228,6 @@ class SourceReports:
     def _report_rows(self) -> dict[str, str]:
         """Give the summary's rows beside "peak" and "extent"."""
         rows = {}
-        if "mni305" in self._map.head._frames:
-            rows["peak, MNI152"] = _millimetres(self.peak_mni152)
         if region := self._region_text():
             rows["peak region"] = region
         if self._in_volume:
@@ -237,9 +236,7 @@ class SourceReports:
 
     def _peak_text(self) -> str:
         head = self._map.head
-        place = f"{_millimetres(self._map.peak)} in surface RAS"
-        if "mni305" in head._frames:
-            place = f"{_millimetres(self.peak_mni152)} in MNI152"
+        place = place_text(head, self._map.peak)
         side = None
         if not self._in_volume:
             right = head._in_right_hemisphere[self._peak_index]
@@ -248,6 +245,32 @@ class SourceReports:
         if region and region.startswith("unknown"):
             region = None
         return ", ".join(filter(None, [region or side, place]))
+
+    def _support_text(self) -> str:
+        """Say how many events the map is of, and how well it fits them."""
+        count, fit = self._map.n_events, self._map.goodness_of_fit
+        if count is None or fit is None:
+            return "events and goodness of fit not recorded"
+        return (
+            f"{count} {'event' if count == 1 else 'events'}, goodness of fit {fit:.0%}"
+        )
+
+    def _brief_text(self) -> str:
+        """Give the events, the fit and the number of doubts, where room is short."""
+        count = len(self._shown_doubts)
+        doubts = {0: "no doubts", 1: "1 doubt"}.get(count, f"{count} doubts")
+        return f"{self._support_text()}, {doubts}"
+
+    def _export_text(self) -> str:
+        """Give the events, the fit and the doubts as one line of ASCII."""
+        text = " ".join([f"{self._support_text()}.", *self._shown_doubts])
+        return " ".join(text.encode("ascii", "replace").decode().split())
+
+    @property
+    def _shown_doubts(self) -> tuple[str, ...]:
+        """The doubts; or all notes, of a map that does not tell them apart."""
+        source = self._map
+        return source.doubts or (source.notes if source.n_events is None else ())
 
     def _region_text(self) -> str | None:
         try:
@@ -276,7 +299,3 @@ class SourceReports:
     def _peak_index(self) -> int:
         offsets = self._map.positions - self._map.peak
         return int(np.linalg.norm(offsets, axis=1).argmin())
-
-
-def _millimetres(point: np.ndarray) -> str:
-    return f"({', '.join(str(round(value * 1e3)) for value in point)}) mm"

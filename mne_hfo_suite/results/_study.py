@@ -10,6 +10,7 @@ import mne
 import pandas as pd
 
 from .._messages import listing
+from ..anatomy._coordinates import place_text
 from ._base import FrozenDict, Result
 from ._detections import Detections
 from ._source_map import SourceMap
@@ -181,10 +182,9 @@ class Study(StudyAnalyses, Result):
             "spikes": self.spikes._summary()["events"],
             "events": self.events._summary()["events"],
         }
-        frame = "MNI305" if self.head.is_template else "surface RAS"
         for name, source in self.maps.items():
-            place = ", ".join(f"{1e3 * value:.0f}" for value in source.peak)
-            rows[f"{name} map"] = f"peak at ({place}) mm in {frame}"
+            place = place_text(self.head, source.peak)
+            rows[f"{name} map"] = f"peak at {place}; {source._brief_text()}"
             if source.peak_spread is not None:
                 spread = 1e3 * source.peak_spread
                 rows[f"{name} map"] += f", 90% of resamplings within {spread:.0f} mm"

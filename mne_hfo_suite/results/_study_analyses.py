@@ -42,8 +42,10 @@ class StudyAnalyses:
         -------
         view : Analysis
             Each type's events. The summary counts them and those ``with_phfo``, and
-            gives the strongest ``channel`` and the peak ``x``, ``y``, ``z`` (m). The
-            tables are ``waveform`` (V), ``scalp`` (relative) and ``electrodes`` (m).
+            gives the strongest ``channel`` and the peak: ``x``, ``y``, ``z`` in metres
+            of surface RAS, and ``peak`` as pictures give it. Beside it is the map's
+            ``goodness_of_fit``, and the notes are the maps' doubts. The tables are
+            ``waveform`` (V), ``scalp`` (relative) and ``electrodes`` (m).
         """
         from ..imaging._views import type_view
 

@@ -11,11 +11,13 @@ import pyvista as pv
 
 from . import _brain_view as view
 from ._brain_scene import SIDES, Scene, middle, source_scene
-from ._brain_style import FAINT, check_zones, named_maps
+from ._brain_style import DOUBT, FAINT, check_zones, doubt_lines, doubts_of, named_maps
 
 if TYPE_CHECKING:
     from ..anatomy import Zone
     from ..results import SourceMap
+
+_LETTER, _LINE, _MARGIN = 10, 26, 34  # pixels, for the doubts beneath the views
 
 
 def plot_source(
@@ -37,12 +39,7 @@ def plot_scene(
     scene: Scene, title: str, *, show: bool, off_screen: bool = False
 ) -> pv.Plotter:
     """Draw two views: one that faces the focus, and one from above or below."""
-    plotter = view.new_plotter(
-        shape=(1, 2),
-        col_weights=[1.75, 1],
-        window_size=(1500, 850),
-        off_screen=off_screen,
-    )
+    plotter = _over_doubts(scene.doubts, 1500, [850], [1.75, 1], [], off_screen)
     plotter.subplot(0, 1)
     axial, name = _axial(scene)
     view.add_layers(plotter, scene.layers)
@@ -55,6 +52,7 @@ def plot_scene(
     plotter.subplot(0, 0)
     view.add_layers(plotter, scene.seen_as(scene))
     view.look(plotter, scene.points, scene.facing, (0.88, 0.64))
+    plotter.camera.SetWindowCenter(0, 0.06)  # clear of the caption
     view.add_compass(plotter, (0.01, 0.02, 0.09, 0.16))
     view.add_colour_bar(plotter, scene.scale, (0.33, 0.07, 0.38, 0.022))
     view.write(plotter, title, (0.035, 0.93), 17)
@@ -82,7 +80,7 @@ def plot_maps(
     ----------
     maps : dict of SourceMap
         Such as ``study.maps``, on one head model. Each has a column, headed by its
-        key, and its own colour scale.
+        key, and its own colour scale, but for probability, which runs from 0 to 1.
     resection, soz : Zone | None
         The resection and the seizure-onset zone, drawn in every column.
     title : str | None
@@ -103,15 +101,11 @@ def plot_maps(
     scenes = [source_scene(source, resection, soz) for source in maps.values()]
     first, count = scenes[0], len(scenes)
     width = max(560 * count, 900)
+    doubts = doubts_of(maps)
     # Rows: title, large views, small views, legend. A map is two columns wide.
-    plotter = view.new_plotter(
-        shape=(4, 2 * count),
-        row_weights=[60, 560, 240, 50],
-        col_weights=[1.3, 1] * count,
-        groups=[(0, np.s_[:]), (3, np.s_[:])]
-        + [(1, np.s_[2 * i : 2 * i + 2]) for i in range(count)],
-        window_size=(width, 910),
-    )
+    groups = [(0, np.s_[:]), (3, np.s_[:])]
+    groups += [(1, np.s_[2 * i : 2 * i + 2]) for i in range(count)]
+    plotter = _over_doubts(doubts, width, [60, 560, 240, 50], [1.3, 1] * count, groups)
     plotter.subplot(0, 0)
     view.write(plotter, title or "Source maps", (30 / width, 0.15), 17)
     plotter.subplot(3, 0)
@@ -150,9 +144,40 @@ def plot_maps(
     return view.finish(plotter, show)
 
 
+def _over_doubts(
+    doubts: Iterable[str],
+    width: int,
+    heights: list[int],
+    widths: list[float],
+    groups: list[tuple],
+    off_screen: bool = False,
+) -> pv.Plotter:
+    """Open a grid of views, and beneath it a band that grows with the doubts."""
+    lines = doubt_lines(doubts, (width - 2 * _MARGIN) // _LETTER)
+    band, last = _LINE * (len(lines) + 1), len(heights)
+    if lines:
+        heights, groups = [*heights, band], [*groups, (last, np.s_[:])]
+    plotter = view.new_plotter(
+        shape=(len(heights), len(widths)),
+        row_weights=heights,
+        col_weights=widths,
+        groups=groups or None,
+        window_size=(width, sum(heights)),
+        off_screen=off_screen,
+    )
+    if lines:
+        plotter.subplot(last, 0)
+        plotter.set_background("#fff6e8", all_renderers=False)
+        for row, line in enumerate(lines):
+            where = (_MARGIN / width, 1 - _LINE * (row + 1.45) / band)
+            view.write(plotter, line, where, 9, DOUBT)
+    return plotter
+
+
 def _draw_column(plotter: pv.Plotter, heading: str, scene: Scene, first: Scene) -> None:
     view.add_layers(plotter, scene.seen_as(first))
-    view.look(plotter, scene.points, first.facing, (0.86, 0.62))
+    view.look(plotter, scene.points, first.facing, (0.86, 0.57))
+    plotter.camera.SetWindowCenter(0, 0.08)
     view.add_colour_bar(plotter, scene.scale, (0.3, 0.085, 0.4, 0.026))
     view.write(plotter, heading, (0.5, 0.92), 13, align="center")
     for row, line in enumerate(_fill(scene.caption, 62)):

@@ -13,7 +13,15 @@ from numpy.typing import ArrayLike
 from scipy.spatial import ConvexHull
 
 from ._brain_meshes import brain_outline, hemispheres, zone_surface
-from ._brain_style import HEAT, INK, RESECTION, SOZ, caption, colour_limits
+from ._brain_style import (
+    INK,
+    RESECTION,
+    SOZ,
+    caption,
+    colour_scale,
+    drawn_level,
+    drawn_name,
+)
 
 if TYPE_CHECKING:
     from ..anatomy import Zone
@@ -63,6 +71,7 @@ class Scene:
     caption: list[str]
     legend: dict[str, str]
     in_the_way: str | None = None  # the hemisphere that hides a medial focus
+    doubts: Sequence[str] = ()
 
     def seen_as(self, leader: Scene) -> list[Layer]:
         """Give the layers for the view that faces the focus of this or another scene.
@@ -87,9 +96,10 @@ _FOLDS = Scale(_GREYS, (-1.5, 2.5), array="depth")
 
 def source_scene(source: SourceMap, resection: Zone | None, soz: Zone | None) -> Scene:
     """Lay out a map, its peak and the zones."""
-    scale = Scale(HEAT, colour_limits(source), source.quantity)
+    scale = Scale(*colour_scale(source), source.quantity)
     layers = _brain_layers(source, scale)
-    legend = {"source extent": to_hex(HEAT(0.6)), "peak": INK}
+    shade = scale.cmap(0.6 * np.interp(source.values.max(), scale.limits, (0, 1)))
+    legend = {drawn_name(source): to_hex(shade), "peak": INK}
     for name, zone, colour in (("resection", resection, RESECTION), ("SOZ", soz, SOZ)):
         if zone is not None:
             layers.append(zone_layer(name, zone, colour))
@@ -106,6 +116,7 @@ def source_scene(source: SourceMap, resection: Zone | None, soz: Zone | None) ->
         caption=caption(source),
         legend=legend,
         in_the_way=in_the_way,
+        doubts=source._shown_doubts,
     )
 
 
@@ -138,20 +149,20 @@ def side_view(offset: np.ndarray, right: bool) -> np.ndarray:
 
 
 def _brain_layers(source: SourceMap, scale: Scale) -> list[Layer]:
-    head = source.head
+    head, level = source.head, drawn_level(source)
     if head.triangles is None:
         layers = [Layer("brain", brain_outline(head), GLASS, "veil")]
-        if source.extent.any():
+        if (drawn := source.values > level).any():
             # Weak sources are small, so that they do not hide the strong ones.
-            values = source.values[source.extent]
+            values = source.values[drawn]
             radii = np.interp(values, scale.limits, (0.1, 0.6)) * head._step
-            active = balls(source.positions[source.extent], radii, value=values)
-            layers.append(Layer("source extent", active, scale))
+            active = balls(source.positions[drawn], radii, value=values)
+            layers.append(Layer(drawn_name(source), active, scale))
         return layers
     layers = []
+    # Just above the threshold, since a source that is at it is not in the extent.
+    level += 1e-6 * ((source.values.max() - level) or 1)
     for side, mesh in zip(SIDES, hemispheres(source), strict=True):
-        # Just above the threshold, since a source that is at it is not in the extent.
-        level = scale.limits[0] + 1e-6 * np.ptp(scale.limits)
         rest, active = mesh.clip_scalar(scalars="value", value=level, both=True)
         layers += [Layer(side, rest, _FOLDS), Layer(side, active, scale, "bright")]
     return [layer for layer in layers if layer.mesh.n_points]

@@ -10,8 +10,9 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
-from ._brain_style import HEAT, INK, RESECTION, SOZ, caption, colour_limits
+from ._brain_style import DOUBT, INK, RESECTION, SOZ, caption, colour_scale, drawn_level
 from ._channels import plain
+from ._doubt_band import add_doubts
 
 if TYPE_CHECKING:
     from ..anatomy import Zone
@@ -34,12 +35,13 @@ def flat_figure(
     widths = [np.ptp(points[:, shown[0]]) for shown, _ in _VIEWS.values()]
     axes = figure.subplots(1, 3, width_ratios=widths)
     order = np.argsort(source.values)
-    active = order[source.extent[order]]
-    norm = Normalize(*colour_limits(source))
+    active = order[source.values[order] > drawn_level(source)]
+    cmap, limits = colour_scale(source)
+    norm = Normalize(*limits)
     for ax, (name, (shown, sides)) in zip(axes, _VIEWS.items(), strict=True):
         flat = points[:, shown]
         ax.scatter(*flat.T, s=50, color="#7d828c", alpha=0.07, linewidths=0)
-        colours = HEAT(norm(source.values[active]))
+        colours = cmap(norm(source.values[active]))
         ax.scatter(*flat[active].T, s=40, c=colours, linewidths=0)
         ax.plot(*source.peak[shown] * 1e3, "+", color=INK, ms=12, mew=2, label="peak")
         _draw_zone(ax, resection, shown, RESECTION, "resection")
@@ -47,16 +49,14 @@ def flat_figure(
         for x, letter in zip((0.06, 0.94), sides, strict=True):
             ax.text(x, 0.92, letter, transform=ax.transAxes, ha="center", size=16)
         ax.set(aspect="equal", xticks=[], yticks=[], frame_on=False, xlabel=name)
-    bar = ScalarMappable(norm, HEAT)
+    bar = ScalarMappable(norm, cmap)
     figure.colorbar(bar, ax=axes, shrink=0.6, label=plain(source.quantity))
     figure.legend(
-        *axes[0].get_legend_handles_labels(),
-        loc="outside lower center",
-        ncols=3,
-        frameon=False,
+        *axes[0].get_legend_handles_labels(), loc="outside upper right", frameon=False
     )
     lines = [title or "Source map", *caption(source)]
     figure.suptitle(plain("\n".join(lines)), color=INK)
+    add_doubts(figure, source._shown_doubts, DOUBT)
     return figure
 
 

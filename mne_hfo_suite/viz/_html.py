@@ -122,6 +122,7 @@ def _panel(heading: str, scene: Scene) -> dict[str, Any]:
     return {
         "heading": heading,
         "caption": "\n".join(scene.caption),
+        "doubts": list(scene.doubts),
         "label": scene.scale.label,
         "limits": [f"{value:.3g}" for value in scene.scale.limits],
         "colours": colours_of(scene.scale),

@@ -276,12 +276,9 @@ def _notes(result: Result) -> list[str]:
     """Give a result's notes, and those of the results that it holds."""
     held: list[Result] = []
     if isinstance(result, Study):
-        held = [
-            result.events,
-            result.spikes,
-            *result.maps.values(),
-            *result.types.values(),
-        ]
+        # Its notes hold those of its events, and of its maps unless 0.1.0 saved it.
+        maps = [*result.maps.values(), *result.types.values()]
+        held = [result.spikes, *(source for source in maps if source.n_events is None)]
     elif isinstance(result, Lateralization):
         held = list(result.parts.values())
     return list(dict.fromkeys(note for each in (result, *held) for note in each.notes))

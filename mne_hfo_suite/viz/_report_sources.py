@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -83,9 +84,10 @@ def add_sources(page: Page, items: list[Item], **given: Zone | None) -> None:
     for item in of_type(items, Analysis):
         name = item.result.name.replace("_", " ")
         page.add(tag("h3", ", ".join(filter(None, [f"Analysis: {name}", item.label]))))
-        page.picture(f"The {name} of {item.name}", "", item.result.plot)
+        clean = replace(item.result, notes=_cleaned(page, item.result.notes))
+        page.picture(f"The {name} of {item.name}", "", clean.plot)
         with page.attempt(f"The table of the {name}"):
-            page.add(table(in_shown_units(item.result.summary)))
+            page.add(table(in_shown_units(item.result._shown)))
 
 
 def _maps(item: Item) -> dict[str, SourceMap]:
@@ -117,7 +119,8 @@ def _summarise(
         maps = _maps(item)
         if not maps:
             lines.append(labelled(item, "no map, as there were no events to image."))
-        if maps and item.result.head.is_template:
+        # Maps that count their events say this among their doubts.
+        if any(m.head.is_template and m.n_events is None for m in maps.values()):
             page.warning(
                 "The maps are on a template head, not on the patient's own anatomy.",
                 item.name,
@@ -133,6 +136,7 @@ def _summarise(
                 text += (
                     f"; {f'{far:.0f} mm from' if far else 'inside'} the {_ZONES[key]}"
                 )
+            text += f"; {source._brief_text()}"
             if not number or len(group) == 1:
                 lines.append(f"{item.label}: " * bool(item.label) + f"{text}.")
     more = [f"The other {len(lines) - 4} are under Source maps."]
@@ -160,9 +164,8 @@ def _add_maps(page: Page, item: Item, zones: Mapping[str, Zone]) -> None:
         )
 
     for name, source in _maps(item).items():
-        page.picture(
-            f"The map of {item.name}", _caption(), partial(_draw, source, zones, name)
-        )
+        draw = partial(_draw, page, source, zones, name)
+        page.picture(f"The map of {item.name}", _caption(page, source), draw)
         rows = page.summary(source, "head", "skipped")
         page.add(folded(f"{name}, in numbers", facts(rows)))
     # A map that pools several types of event may pool several foci.
@@ -170,20 +173,35 @@ def _add_maps(page: Page, item: Item, zones: Mapping[str, Zone]) -> None:
     families = [name.split()[0] for name in types]
     mixed = [name for name in types if families.count(name.split()[0]) > 1]
     for number, name in enumerate(mixed):
-        line = f"The type {name} alone: {page.privacy.text(types[name]._peak_text())}"
+        source = types[name]
+        place = page.privacy.text(source._peak_text())
+        line = f"The type {name} alone: {place}; {source._brief_text()}"
         if number < _MOST_TYPES:
-            draw = partial(_draw, types[name], zones, name)
-            page.picture(f"The map of {name}", _caption(), draw, under=line)
+            draw = partial(_draw, page, source, zones, name)
+            page.picture(f"The map of {name}", _caption(page, source), draw, under=line)
         else:
             page.add(aside(line))
 
 
-def _caption() -> str:
-    flat = "Flat projections, as there is no OpenGL. " * (not _opengl.has_opengl())
-    return f"{flat}The coloured area is the map's extent."
+def _cleaned(page: Page, notes: Iterable[str]) -> tuple[str, ...]:
+    return tuple(map(page.privacy.text, notes))
 
 
-def _draw(source: SourceMap, zones: Mapping[str, Zone], title: str) -> Figure | bytes:
+def _caption(page: Page, source: SourceMap) -> str:
+    """Give as text what the picture says, so that it can be searched and read aloud."""
+    parts = []
+    if not _opengl.has_opengl():
+        parts.append("Flat projections, as there is no OpenGL.")
+    if source.extent.any():
+        parts.append("The coloured area is the map's extent.")
+    parts.append(f"{source._support_text().capitalize()}.")
+    return " ".join([*parts, *_cleaned(page, source._shown_doubts)])
+
+
+def _draw(
+    page: Page, source: SourceMap, zones: Mapping[str, Zone], title: str
+) -> Figure | bytes:
+    source = replace(source, doubts=_cleaned(page, source._shown_doubts))
     resection, soz = zones.get("resection"), zones.get("soz")
     if not _opengl.has_opengl():
         return flat_figure(source, resection=resection, soz=soz, title=title)

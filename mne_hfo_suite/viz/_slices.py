@@ -13,11 +13,20 @@ from matplotlib.lines import Line2D
 from mne.transforms import apply_trans
 from scipy import ndimage
 
+from ..anatomy._coordinates import shown_space
 from ..anatomy._regions import voxels_to_surface
 from ..io._source_volume import Tissue, read_mri
 from ._brain_meshes import zone_voxels
-from ._brain_style import HEAT, SOZ, caption, check_zones, colour_limits
+from ._brain_style import (
+    DOUBT_ON_BLACK,
+    SOZ,
+    caption,
+    check_zones,
+    colour_scale,
+    drawn_level,
+)
 from ._channels import plain
+from ._doubt_band import add_doubts
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -45,20 +54,28 @@ def plot_slices(
     zones = {name: (zone, colour) for name, zone, colour in given if zone is not None}
     slicer = _Slicer(source, list(zones.values()))
     figure = plt.figure(figsize=(13, 8), facecolor="black")
+    band = add_doubts(figure, source._shown_doubts, DOUBT_ON_BLACK)
+
+    def up(share: float) -> float:
+        """Give the place of a share of the height that is left above the doubts."""
+        return band + share * (1 - band)
+
     spans = slicer.high - slicer.low
     shapes = [np.divide(*spans[shown]) for shown, _ in _PLANES.values()]
     margins: dict[str, Any] = {"left": 0.02, "right": 0.98, "wspace": 0.03}
     top = figure.add_gridspec(
-        1, 3, top=0.85, bottom=0.39, width_ratios=shapes, **margins
+        1, 3, top=up(0.825), bottom=up(0.385), width_ratios=shapes, **margins
     )
-    bottom = figure.add_gridspec(1, _AXIAL_SLICES, top=0.35, bottom=0.13, **margins)
+    bottom = figure.add_gridspec(
+        1, _AXIAL_SLICES, top=up(0.345), bottom=up(0.13), **margins
+    )
     peak = slicer.place(source.peak)
     for axis, (shown, _) in _PLANES.items():
         ax = figure.add_subplot(top[axis])
         slicer.draw(ax, axis, peak[axis], 12)
         ax.plot(*peak[shown], "+", color="black", ms=13, mew=3.2)
         ax.plot(*peak[shown], "+", color="white", ms=11, mew=1.4)
-    marked = [source.peak[None], source.positions[source.extent]]
+    marked = [source.peak[None], source.positions[slicer.drawn]]
     marked += [zone.positions for zone, _ in zones.values()]
     heights = slicer.place(np.vstack(marked))[:, 2]
     half = max(np.ptp(heights) * 0.42, 6)
@@ -66,20 +83,23 @@ def plot_slices(
     for index, offset in enumerate(np.linspace(-half, half, _AXIAL_SLICES)):
         slicer.draw(figure.add_subplot(bottom[index]), 2, round(centre + offset), 9)
 
-    figure.text(0.025, 0.945, plain(title or "Source map"), color="white", size=18)
+    figure.text(0.025, up(0.945), plain(title or "Source map"), color="white", size=18)
     space = "the MNI152 template" if source.head.is_template else "the patient's T1"
-    frame = "MNI152" if source.head.is_template else "surface RAS"
+    frame, _ = shown_space(source.head)
     lines = [*caption(source), f"slices of {space}, placed in millimetres of {frame}"]
-    figure.text(0.025, 0.93, plain("\n".join(lines)), color=_TEXT, va="top", size=10.5)
-    _add_key(figure, source, zones)
+    figure.text(
+        0.025, up(0.93), plain("\n".join(lines)), color=_TEXT, va="top", size=10.5
+    )
+    _add_key(figure, source, zones, up(0.07))
     return figure
 
 
 def _add_key(
-    figure: Figure, source: SourceMap, zones: dict[str, tuple[Zone, str]]
+    figure: Figure, source: SourceMap, zones: dict[str, tuple[Zone, str]], height: float
 ) -> None:
-    colours = ScalarMappable(Normalize(*colour_limits(source)), HEAT)
-    ax = figure.add_axes((0.04, 0.07, 0.26, 0.017))
+    cmap, limits = colour_scale(source)
+    colours = ScalarMappable(Normalize(*limits), cmap)
+    ax = figure.add_axes((0.04, height, 0.26, 0.017))
     bar = figure.colorbar(colours, ax, orientation="horizontal")
     bar.set_label(plain(source.quantity), color=_TEXT)
     ax.tick_params(colors=_TEXT)
@@ -93,7 +113,7 @@ def _add_key(
     figure.legend(
         handles=keys,
         loc="center right",
-        bbox_to_anchor=(0.98, 0.07),
+        bbox_to_anchor=(0.98, height),
         ncols=3,
         frameon=False,
         labelcolor=_TEXT,
@@ -102,18 +122,17 @@ def _add_key(
 
 
 class _Slicer:
-    """Cuts along RAS axes in millimetres: MNI152's, or the patient's surface RAS."""
+    """Cuts along RAS axes in the millimetres in which the head is shown."""
 
     def __init__(self, source: SourceMap, zones: list[tuple[Zone, str]]) -> None:
         head, mri = source.head, read_mri(source.head)
         self.source, self.tissue = source, Tissue(head)
         self.zones = [(zone, colour, zone_voxels(zone)) for zone, colour in zones]
         self.t1 = np.asarray(mri.image.dataobj), mri.to_surface
-        self.to_surface = np.diag([1e-3, 1e-3, 1e-3, 1])
+        self.to_surface = np.linalg.inv(shown_space(head)[1])
+        self.drawn = source.values > drawn_level(source)
         self.segments = None
-        if head.is_template:
-            self.to_surface = mri.to_surface @ np.linalg.inv(mri.image.affine)
-        elif head._folder:
+        if head._folder and not head.is_template:
             for path in sorted((head._folder / "mri").glob("*aseg.mgz"))[:1]:
                 image = nib.load(path)
                 self.segments = np.asarray(image.dataobj) > 0, voxels_to_surface(image)
@@ -140,10 +159,9 @@ class _Slicer:
         t1 = _sample(*self.t1, points, order=1) * self._brain(points)
         ax.imshow(t1, cmap="gray", vmin=0.12 * self.white, vmax=self.white, **style)
         index = self.tissue.source_at(points)
-        active = np.append(self.source.extent, False)[index]
-        colours = HEAT(Normalize(*colour_limits(self.source))(self.source.values))[
-            index
-        ]
+        active = np.append(self.drawn, False)[index]
+        cmap, limits = colour_scale(self.source)
+        colours = cmap(Normalize(*limits)(self.source.values))[index]
         colours[..., 3] = 0.9 * active
         ax.imshow(colours, **style)
         for zone, colour, voxels in self.zones:

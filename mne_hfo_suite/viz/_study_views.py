@@ -5,12 +5,14 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import matplotlib.pyplot as plt
+import pandas as pd
 
+from ._brain_style import DOUBT
 from ._channels import plain
+from ._doubt_band import add_doubts
 from ._study_panels import colours, image, pile, scalp
 
 if TYPE_CHECKING:
-    import pandas as pd
     from matplotlib.figure import Figure, SubFigure
 
     from ..results import Analysis
@@ -72,7 +74,7 @@ def _components(
 def plot_types(view: Analysis) -> Figure:
     """Draw a column for each type: its scalp map and its piled traces."""
     summary, tables = view.summary, view.tables
-    size = (0.6 + 2.8 * len(summary), 5.2)
+    size = (0.6 + 3.2 * len(summary), 5.4)
     figure, grid = plt.subplots(2, len(summary), squeeze=False, figsize=size)
     for (upper, lower), (name, about) in zip(grid.T, summary.iterrows(), strict=True):
         kind = str(name).split()[0]
@@ -82,10 +84,19 @@ def plot_types(view: Analysis) -> Figure:
         if kind == "spike":
             count += f", {about['with_phfo']} with a pHFO"
         upper.set_title(plain(f"{name}\n{count}"))
-        place = ", ".join(f"{1e3 * about[axis]:.0f}" for axis in "xyz")
-        upper.set_xlabel(
-            plain(f"largest at {about['channel']}\nsource at ({place}) mm")
-        )
+        lines = [f"largest at {about['channel']}", *_source_lines(about)]
+        upper.set_xlabel(plain("\n".join(lines)))
         pile(lower, tables["waveform"].loc[name], colours([kind])[kind])
         lower.set_xlabel("ms from the peak")
+    add_doubts(figure, view.notes, DOUBT)
     return figure
+
+
+def _source_lines(about: pd.Series) -> list[str]:
+    if "peak" not in about:  # saved by 0.1.0, and without its head
+        place = ", ".join(f"{1e3 * about[axis]:.0f}" for axis in "xyz")
+        return [f"source at ({place}) mm in surface RAS"]
+    lines = [f"source at {about['peak']}"]
+    if pd.notna(fit := about["goodness_of_fit"]):
+        lines.append(f"goodness of fit {fit:.0%}")
+    return lines

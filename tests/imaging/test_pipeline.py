@@ -24,7 +24,7 @@ def test_unaided_pipeline_images_the_focus_with_ripples():
     assert scores.peak_distance["phfo"] <= 0.008  # 0.005 even without noise
     assert scores.localization_error["phfo"] < scores.localization_error["spike"]
     assert "phfo map: peak at (-" in repr(study())
-    assert ") mm in MNI305" in repr(study())  # The pictures give MNI152.
+    assert ") mm in MNI152" in repr(study())
 
 
 def test_spikes_are_found_and_sorted_by_their_hfos():

@@ -25,9 +25,9 @@ def test_it_is_immutable_but_can_be_copied():
 
 def test_its_summary_gives_the_peak_the_side_and_the_notes():
     source = replace(blob(template(), POINT), notes=("few events",))
-    x, y, z = source.head.positions[heads.nearest(source.head, POINT)] * 1e3
+    x, y, z = source.peak_mni152 * 1e3
     for text in (repr(source), source._repr_html_()):
-        assert f"({x:.0f}, {y:.0f}, {z:.0f}) mm, MNI305, right hemisphere" in text
+        assert f"({x:.0f}, {y:.0f}, {z:.0f}) mm in MNI152, right hemisphere" in text
         assert "few events" in text
 
 

@@ -50,7 +50,11 @@ def test_nothing_of_the_face_is_shown(kind, data_dir):
     plt.close(figure)
     skull, _ = nib.freesurfer.read_geometry(head._folder / "bem" / "inner_skull.surf")
     planes = ConvexHull(skull).equations
+    header = nib.load(head._folder / "mri" / "T1.mgz").header
+    to_scanner = header.get_vox2ras() @ np.linalg.inv(header.get_vox2ras_tkr())
+    peak = nib.affines.apply_affine(to_scanner, source.peak * 1e3)
     for axis, ax in enumerate(figure.axes[:3]):
-        points = np.insert(shown(ax.images[0])[::7], axis, source.peak[axis] * 1e3, 1)
+        points = np.insert(shown(ax.images[0])[::7], axis, peak[axis], 1)
+        points = nib.affines.apply_affine(np.linalg.inv(to_scanner), points)
         assert len(points) > 1000
         assert (points @ planes[:, :3].T + planes[:, 3]).max() < 14
