@@ -149,5 +149,6 @@ def test_noise_away_from_spikes_does_not_hide_a_cluster(others_ride, expected):
     ).assign(
         cluster=0, channel="T7", lag=0.0, frequency=120, amplitude=1, prominence=30
     )
+    events = events.assign(spike_height=9.0, spike_ratio=9.0)
     kinds = _judge_clusters(events, Params()).events.kind
     assert (kinds == "phfo").sum() == expected

@@ -22,7 +22,8 @@ def hfo_detector() -> Detector:
         band=(80.0, 240.0),
         kinds=("phfo", "nhfo"),
         needs_spikes=True,
-        window=120.0,
+        joint=True,
+        window=30.0,
         margin=1.0,
         min_data=0.4,
     )

@@ -1,47 +1,55 @@
-"""From every channel's candidates to pHFOs and nHFOs."""
+"""From the candidates to pHFOs and nHFOs."""
 
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import scipy
 
-from mne_hfo_suite import dsp
 from mne_hfo_suite.plugin import Findings
 
 from .._losses import counted, is_much, where
+from . import _rules
 from ._features import PREFIX
 from ._params import Params
+from ._screen import SEARCHED
+from ._unmask import unmask
 
-# A cluster is chosen if this many of its events pass, and this share of its riders.
+# A cluster is chosen if this many of its events pass, and these shares of its riders:
+# of those that are more than ringing, and of all.
 _FEWEST_PASSING = 3
-_LEAST_SHARE = 0.25
+_LEAST_SHARE, _LEAST_SHARE_OF_ALL = 0.25, 0.1
+_FEWEST_ELSEWHERE, _CHANCE = 5, 0.05
 
 
-def combine(events: pd.DataFrame, params: Params) -> Findings:
-    """Keep one channel for each event, cluster, and choose the pHFOs.
+def combine(
+    events: pd.DataFrame, params: Params, band: tuple[float, float] = (80.0, 240.0)
+) -> Findings:
+    """Test for ringing, keep one channel for each event, cluster, and choose the pHFOs.
 
     Given its own result, it keeps the clusters and only chooses anew.
     """
     if "cluster" in events:
         return _choose(events, params)
-    events = _apply_rules(events, params)
-    quiet = _one_channel_each(events[~events["noisy"]], params)
-    findings = _choose(_cluster(quiet.drop(columns="noisy"), params), params)
-    lost = _lost_as_noisy(events, quiet, params)
-    if lost.empty:
-        return findings
-    message = (
-        f"spike_ripple dropped {counted(len(lost), 'possible pHFO')}, "
-        f"{where(lost['channel'])}: the unfiltered signal crosses zero more than "
-        f"{params.max_zero_crossings} times, as under noise or a large ripple. To keep "
-        "such events, raise max_zero_crossings."
-    )
-    if outsize := (~lost["passes"]).sum():
-        message += f" Also lower min_spike, for {outsize} too large for the spike."
-    # By the recording, since a pHFO's channel is only where it is largest.
-    if is_much(len(lost), len(lost) + quiet["passes"].sum()):
-        return replace(findings, warnings=(f"Many pHFOs may be missing. {message}",))
-    return replace(findings, notes=(message, *findings.notes))
+    events = unmask(events, params, band[0])
+    events["rides"] = _rules.rides(events, params)
+    events["oscillates"] = _rules.oscillates(events, params)
+    events["passes"] = _rules.passes(events, params)
+    kept = events[~events["_noisy"]]
+    kept = _cluster(kept[_rules.one_each(kept, kept["time"], params)], params)
+    lost = _lost(events, kept, params)
+    notes, warnings = _ringing_note(kept, params), []
+    if chance := _by_chance(events, params):
+        kept = kept.assign(passes=False)
+        notes.append(chance)
+    elif len(lost):
+        # By the recording, since a pHFO's channel is only where it is largest.
+        if is_much(len(lost), len(lost) + kept["passes"].sum()):
+            warnings.append(f"Many pHFOs may be missing. {_loss_note(lost, params)}")
+        else:
+            notes.append(_loss_note(lost, params))
+    findings = _choose(kept, params)
+    return replace(findings, notes=(*notes, *findings.notes), warnings=tuple(warnings))
 
 
 def _choose(events: pd.DataFrame, params: Params) -> Findings:
@@ -50,41 +58,61 @@ def _choose(events: pd.DataFrame, params: Params) -> Findings:
     return _judge_clusters(events, params)
 
 
-def _apply_rules(events: pd.DataFrame, params: Params) -> pd.DataFrame:
-    events = events.assign(
-        rides=_on_spike(events, params) & (events["spike_ratio"] >= params.min_spike),
-        oscillates=events["off_edge"]
-        & (events["cycles"] >= params.min_cycles)
-        & (events["purity"] >= params.min_purity),
-    ).drop(columns="off_edge")
-    events["passes"] = _passes(events, params.min_prominence)
-    return events
+def _ringing_note(events: pd.DataFrame, params: Params) -> list[str]:
+    """Count the candidates that fail for their spike's ringing alone."""
+    plausible = _rules.passes(events.drop(columns="excess"), params)
+    if count := (plausible & _rules.rings(events, params)).sum():
+        return [
+            f"Not taken for pHFOs: {counted(count, 'ripple')} that the spike alone "
+            "could give, by ringing in the filters."
+        ]
+    return []
 
 
-def _one_channel_each(events: pd.DataFrame, params: Params) -> pd.DataFrame:
+def _by_chance(events: pd.DataFrame, params: Params) -> str:
+    """Say so if ripples are no commoner on the spikes than before and after them."""
+    anywhere = events[_rules.passes(events.assign(lag=0.0), params, any_size=True)]
+    anywhere = anywhere[_rules.one_each(anywhere, anywhere["time"], params)]
+    near, far = params.max_lag, 2 * params.max_lag
+    lags = anywhere["lag"].abs()
+    on, off = (lags <= near).sum(), (lags > far).sum()
+    if not on or off < _FEWEST_ELSEWHERE or far >= SEARCHED:
+        return ""
+    share = near / (near + SEARCHED - far)
+    if scipy.stats.binom.sf(on - 1, on + off, share) < _CHANCE:
+        return ""
+    return (
+        f"Ripples are not tied to the spikes, and may be muscle: {on} lie on one, and "
+        f"{off} just before or after, which is as chance would have it."
+    )
+
+
+def _lost(events: pd.DataFrame, kept: pd.DataFrame, params: Params) -> pd.DataFrame:
+    """Give what fails only for its zero crossings or its size, on every channel."""
+    lost = events[_rules.passes(events, params, any_size=True)]
+    lost = lost[lost["_noisy"] | ~lost["rides"]]
     if params.group:
-        # A ripple on the spike goes before anything larger elsewhere, such as muscle.
-        rank = events["rms"].rank(pct=True) + events["passes"]
-        events = events[dsp.strongest(events["time"], rank, params.group)]
-    return events
-
-
-def _lost_as_noisy(
-    events: pd.DataFrame, kept: pd.DataFrame, params: Params
-) -> pd.DataFrame:
-    """Give the noisy candidates that pass, unless one is kept on another channel.
-
-    The largest ripples also fail for their size beside the spike, and they count too.
-    """
-    any_size = events.assign(rides=_on_spike(events, params))
-    lost = events[events["noisy"] & _passes(any_size, params.min_prominence)]
-    if params.group:
-        times = kept["time"][kept["passes"]].to_numpy()
+        times = np.sort(kept["time"][_rules.passes(kept, params, faint=True)])
         first = np.searchsorted(times, lost["time"] - params.group)
         lost = lost[
             first == np.searchsorted(times, lost["time"] + params.group, "right")
         ]
-    return _one_channel_each(lost, params)
+    return lost[_rules.one_each(lost, lost["time"], params, any_size=True)]
+
+
+def _loss_note(lost: pd.DataFrame, params: Params) -> str:
+    remedies = []
+    if count := lost["_noisy"].sum():
+        remedies.append(
+            f"raise max_zero_crossings, for {count} whose unfiltered signal crosses "
+            f"zero over {params.max_zero_crossings} times"
+        )
+    if count := (~lost["rides"]).sum():
+        remedies.append(f"lower min_spike, for {count} too large for the spike")
+    return (
+        f"spike_ripple dropped {counted(len(lost), 'possible pHFO')}, "
+        f"{where(lost['channel'])}: to keep such events, {', and '.join(remedies)}."
+    )
 
 
 def _cluster(events: pd.DataFrame, params: Params) -> pd.DataFrame:
@@ -94,15 +122,6 @@ def _cluster(events: pd.DataFrame, params: Params) -> pd.DataFrame:
 
     features = events.filter(like=PREFIX).to_numpy()
     return events.assign(cluster=cluster(features, params.random_state))
-
-
-def _on_spike(events: pd.DataFrame, params: Params) -> pd.Series:
-    near = events["lag"].abs() <= params.max_lag
-    return near & (events["spike_height"] >= params.min_spike)
-
-
-def _passes(events: pd.DataFrame, prominence: float) -> pd.Series:
-    return events["rides"] & events["oscillates"] & (events["prominence"] >= prominence)
 
 
 def _refuse_clusters(params: Params, count: int) -> None:
@@ -116,21 +135,23 @@ def _refuse_clusters(params: Params, count: int) -> None:
 def _judge_alone(events: pd.DataFrame, params: Params) -> Findings:
     _refuse_clusters(params, len(events))
     chosen = events["passes"] & (params.clusters is None)
-    note = (
-        f"Too few candidates to cluster ({len(events)}), so each was judged alone: "
-        f"{chosen.sum()} pHFOs. Nothing shows that they recur; look at them."
-    )
-    if not chosen.any():
-        note = f"No pHFOs among {len(events)} candidates: too few to cluster, "
-        note += "so each was judged alone."
     events = events.assign(kind=np.where(chosen, "phfo", "nhfo"))
-    return Findings(events=events, notes=(note,))
+    if chosen.any():
+        doubt = (
+            f"Nothing shows that the pHFOs recur; look at them. The {len(events)} "
+            "candidates were too few to cluster, so each was judged alone."
+        )
+        return Findings(events=events, doubts=(doubt,))
+    note = f"No pHFOs among {len(events)} candidates: too few to cluster, "
+    return Findings(events=events, notes=(f"{note}so each was judged alone.",))
 
 
 def _judge_clusters(events: pd.DataFrame, params: Params) -> Findings:
-    clusters = events.groupby("cluster").agg(
+    marked = events.assign(rings=events["rides"] & _rules.rings(events, params))
+    clusters = marked.groupby("cluster").agg(
         count=("lag", "size"),
         riding=("rides", "sum"),
+        ringing=("rings", "sum"),
         passing=("passes", "sum"),
         channel=("channel", lambda names: names.mode()[0]),
         frequency=("frequency", "median"),
@@ -139,10 +160,13 @@ def _judge_clusters(events: pd.DataFrame, params: Params) -> Findings:
         lag_sd=("lag", "std"),
     )
     # That they recur vouches for members which would be too faint alone.
-    members = _passes(events, params.min_prominence / 2)
+    members = _rules.passes(events, params, faint=True)
     if params.clusters is None:
-        enough = np.maximum(_LEAST_SHARE * clusters["riding"], _FEWEST_PASSING)
-        clusters["chosen"] = clusters["passing"] >= enough
+        riding, ringing = clusters["riding"], clusters["ringing"]
+        enough = np.maximum(
+            _LEAST_SHARE * (riding - ringing), _LEAST_SHARE_OF_ALL * riding
+        )
+        clusters["chosen"] = clusters["passing"] >= np.maximum(enough, _FEWEST_PASSING)
         chosen = events["cluster"].map(clusters["chosen"]) & members
     else:
         wanted = np.atleast_1d(params.clusters)
@@ -171,7 +195,14 @@ def _judge_clusters(events: pd.DataFrame, params: Params) -> Findings:
             " They may be hidden in a large cluster; to judge each alone, set the "
             f"detector's min_candidates={len(events) + 1}."
         )
-    if params.clusters is not None and (doubtful := chosen & ~members).any():
-        note += f" {doubtful.sum()} of them do not look like a ripple on a spike."
-    events = events.assign(kind=np.where(chosen, "phfo", "nhfo"))
-    return Findings(events=events, tables={"clusters": clusters}, notes=(note,))
+    doubts = []
+    if count := (chosen & ~members).sum():
+        doubts.append(
+            f"{count} of the {chosen.sum()} pHFOs do not look like a ripple on a spike."
+        )
+    return Findings(
+        events=events.assign(kind=np.where(chosen, "phfo", "nhfo")),
+        tables={"clusters": clusters},
+        notes=(note,),
+        doubts=tuple(doubts),
+    )

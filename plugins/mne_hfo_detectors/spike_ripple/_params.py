@@ -15,6 +15,9 @@ class Params:
     group: float = param(
         0.05, "Of events within these seconds, keep only the largest.", at_least=0
     )
+    combine_channels: bool = param(
+        True, "Screen also the sum of the channels that best shows each spike's source."
+    )
     clusters: int | tuple[int, ...] | None = param(
         None, "The clusters to take as pHFOs; None chooses them."
     )
@@ -34,5 +37,10 @@ class Params:
     )
     min_prominence: float = param(
         15.0, "Least power at the peak frequency, over the background's.", at_least=0
+    )
+    min_excess: float = param(
+        7.5,
+        "Least power over that of the spike's ringing and the background.",
+        at_least=0,
     )
     random_state: int = param(0, "Seed of the clustering.", at_least=0)

@@ -1,7 +1,5 @@
 """Finding candidate ripples in the second round each spike."""
 
-from collections import defaultdict
-
 import numpy as np
 import scipy
 from scipy import ndimage
@@ -9,23 +7,33 @@ from scipy import ndimage
 from mne_hfo_suite import dsp
 from mne_hfo_suite.plugin import Signal
 
-from ._evidence import MEASURES, weigh
+from . import _rules
+from ._beam import FEWEST_CHANNELS, beam
+from ._evidence import extent, measure_ripple, measure_spike, ripple_band
 from ._features import FEATURES, describe
 from ._params import Params
+from ._spectra import band_pass, take_spectra
+
+Columns = dict[str, np.ndarray]
 
 _EPOCH = 0.5  # seconds either side of a spike
-_SEGMENT = 0.128  # seconds either side of a candidate; also the filter's length
+_SEGMENT = 0.128  # seconds either side of a candidate
+SEARCHED = _EPOCH - _SEGMENT  # seconds either side of a spike in which candidates peak
 _APART = 0.1
 _FLANK = 0.08
 _CENTRE = 0.04
+_NUMBERS = (
+    "channel onset duration peak_time frequency amplitude spike_time rms lag "
+    "spike_height spike_ratio cycles purity prominence"
+)
 
 
-def find(signal: Signal, params: Params) -> dict[str, np.ndarray]:
+def find(signal: Signal, params: Params) -> Columns:
     """Screen every channel round every spike, and describe what passes.
 
-    What fails only for its zero crossings is marked ``noisy``, for `combine` to drop.
+    What fails only for its zero crossings is marked ``_noisy``, for `combine` to drop.
     """
-    columns = defaultdict(list)
+    parts = [_nothing()]
     if len(signal.spikes):
         high = signal.band[1]
         target = max(1000.0, 4 * high)
@@ -40,12 +48,9 @@ def find(signal: Signal, params: Params) -> dict[str, np.ndarray]:
             # At the lower rate, a spike on a piece's last sample rounds to its stop.
             others = spikes[max(i - 1, 0) : i + 2]
             others = others[(others >= span[0]) & (others <= span[1])]
-            found = _round_spike(data, rate, spike, span, others, signal, params)
-            for key, values in found.items():
-                columns[key].append(values)
-    if not columns:
-        return _nothing()
-    return {key: np.concatenate(values) for key, values in columns.items()}
+            parts.append(_round_spike(data, rate, spike, span, others, signal, params))
+    parts = [part for part in parts[1:] if part] or parts[:1]
+    return {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}
 
 
 def _recording_filter(high: float, rate: float) -> np.ndarray:
@@ -55,11 +60,12 @@ def _recording_filter(high: float, rate: float) -> np.ndarray:
     return sos
 
 
-def _nothing() -> dict[str, np.ndarray]:
-    keys = ("channel", "onset", "duration", "peak_time", "frequency", "amplitude")
-    own = ("spike_time", "rms", *MEASURES, *FEATURES)
-    return dict.fromkeys(keys + own, np.empty(0)) | dict.fromkeys(
-        ("off_edge", "noisy"), np.empty(0, bool)
+def _nothing() -> Columns:
+    numbers = (*_NUMBERS.split(), "_spike_volts", "_spectrum", "_density", "_level")
+    return (
+        dict.fromkeys((*numbers, "_top"), np.empty(0))
+        | dict.fromkeys(("combined", "_off_edge", "_noisy"), np.empty(0, bool))
+        | dict.fromkeys(FEATURES, np.empty(0))
     )
 
 
@@ -71,47 +77,100 @@ def _round_spike(
     others: np.ndarray,
     signal: Signal,
     params: Params,
-) -> dict[str, np.ndarray]:
+) -> Columns:
     half, reach = round(_SEGMENT * rate), round(_EPOCH * rate)
     # The filter runs over the signal beyond the epoch, so the epoch has no transients.
     first = spike - reach - half
-    x = dsp.remove_mains(
-        data[:, first : spike + reach + half + 1], rate, signal.line_freq
-    )
-    taps = scipy.signal.firwin(half | 1, signal.band, pass_zero=False, fs=rate)
-    h = scipy.signal.fftconvolve(x, np.convolve(taps, taps)[None], "same", axes=1)
     start, stop = np.clip(span - first, half, half + 2 * reach + 1)
-    row, peak = _peaks(h[:, start:stop], rate, params.threshold)
+    epoch, channels = (
+        slice(start, stop),
+        _whole(signal, first + start, first + stop, rate),
+    )
+    if not len(channels):
+        return {}
+    clip = data[channels, first : spike + reach + half + 1]
+    x = dsp.remove_mains(clip, rate, signal.line_freq).astype(np.float32)
+    taps = band_pass(signal.band, rate).astype(np.float32)
+    h = scipy.signal.fftconvolve(x, taps[None], "same", axes=1)
+    # The row of the electrode on which each row's events are reported and described.
+    home = np.arange(len(x))
+    if params.combine_channels and params.group and len(x) >= FEWEST_CHANNELS:
+        strongest, weights = beam(x, h[:, epoch], rate)
+        x, h = (np.vstack([rows, weights.astype(np.float32) @ rows]) for rows in (x, h))
+        home = np.append(home, strongest)
+
+    row, peak = _peaks(h[:, epoch], rate, params.threshold)
     peak += start
     nearest = others[np.abs(peak[:, None] + first - others).argmin(axis=1)]
     keep = (peak - half >= start) & (peak + half < stop) & (nearest == spike)
     row, peak = row[keep], peak[keep]
-
-    cut = (row[:, None], peak[:, None] + np.arange(-half, half + 1))
-    envelope = dsp.envelope(h)[cut]
-    level, keep = _oscillates(h[cut], envelope, rate, params)
+    segment = peak[:, None] + np.arange(-half, half + 1)
+    envelope = dsp.envelope(h)[row[:, None], segment]
+    level, keep = _oscillates(h[row[:, None], segment], envelope, rate, params)
     if not keep.any():
         return {}
-    row, peak, cut = row[keep], peak[keep], (cut[0][keep], cut[1][keep])
-    left, right = _extent(envelope[keep], level[keep])
-    runs = dsp.Runs(row, peak + left, peak + right)
-    events = dsp.measure_runs(h, runs, rate, signal.band)
-    events.update(peak_time=peak / rate, amplitude=np.abs(h[row, peak]))
-    evidence = weigh(
-        x[row], h[row], events["amplitude"], peak, slice(start, stop), rate
-    )
-    centre = np.abs(np.arange(-half, half + 1)) <= 0.05 * rate
-    return {
-        **events,
-        "onset": events["onset"] + first / rate,
-        "peak_time": events["peak_time"] + first / rate,
+    row, peak, segment, level = row[keep], peak[keep], segment[keep], level[keep]
+    ends = peak - half + extent(envelope[keep], np.full(len(row), half), level)
+    centre = segment[:, np.abs(np.arange(-half, half + 1)) <= 0.05 * rate]
+    events = dsp.measure_runs(h, dsp.Runs(row, *ends), rate, signal.band) | {
+        "channel": channels[home[row]],
+        "peak_time": (peak + first) / rate,
+        "amplitude": np.abs(h[row, peak]).astype(float),
         "spike_time": np.full(len(row), spike / rate),
-        "rms": np.sqrt(np.mean(h[cut][:, centre] ** 2, axis=1)),
-        **evidence,
-        "off_edge": events["frequency"] > 1.02 * signal.band[0],
-        "noisy": _crossings(x[cut]) > params.max_zero_crossings,
-        **describe(x[cut], h[cut], rate, signal.band),
+        "rms": np.sqrt(np.mean(h[row[:, None], centre] ** 2, axis=1, dtype=float)),
+        "combined": row != home[row],
+        "_level": level,
+        "_noisy": _crossings(x[row[:, None], segment]) > params.max_zero_crossings,
     }
+    events["onset"] += first / rate
+    events |= _evidence(events, x[row], x[home[row]], peak, epoch, rate, signal.band)
+    keep = _contenders(events, params)
+    own = home[row[keep], None], segment[keep]
+    features = describe(x[own].astype(float), h[own].astype(float), rate, signal.band)
+    events = {key: values[keep] for key, values in events.items()} | features
+    return {key: events[key] for key in _nothing()}
+
+
+def _whole(signal: Signal, start: int, stop: int, rate: float) -> np.ndarray:
+    """List the channels without a gap in an epoch."""
+    assert signal.usable is not None
+    first, last = (round(end * signal.sfreq / rate) for end in (start + 1, stop - 1))
+    return np.flatnonzero(signal.usable[:, first:last].all(axis=1))
+
+
+def _evidence(
+    events: Columns,
+    x: np.ndarray,
+    at_home: np.ndarray,
+    peak: np.ndarray,
+    epoch: slice,
+    rate: float,
+    band: tuple[float, float],
+) -> Columns:
+    spike = measure_spike(at_home, peak, epoch, rate)
+    spectra, density = take_spectra(x, peak, epoch, rate, band[1])
+    traces, gain, own_rate = ripple_band(spectra, band)
+    middle = np.full(len(x), traces.shape[1] // 2)
+    return {
+        **spike,
+        **measure_ripple(traces, density * gain**2, middle, own_rate),
+        "spike_ratio": spike["_spike_volts"] / events["amplitude"],
+        "_off_edge": events["frequency"] > 1.02 * band[0],
+        "_spectrum": spectra,
+        "_density": density,
+        "_top": np.full(len(x), band[1]),
+    }
+
+
+def _contenders(events: Columns, params: Params) -> np.ndarray:
+    """Mark each event's best candidate of each sort, for `combine` to choose from."""
+    events = events | {"oscillates": _rules.oscillates(events, params)}
+    sort = 2 * events["combined"] + events["_noisy"]
+    keep = np.zeros(len(sort), bool)
+    for which in (sort == value for value in np.unique(sort)):
+        some = {key: values[which] for key, values in events.items()}
+        keep[which] = _rules.one_each(some, some["peak_time"], params, any_size=True)
+    return keep
 
 
 def _peaks(h: np.ndarray, rate: float, factor: float) -> tuple[np.ndarray, np.ndarray]:
@@ -144,11 +203,3 @@ def _oscillates(
 
 def _crossings(segments: np.ndarray) -> np.ndarray:
     return np.diff(segments > 0, axis=1).sum(axis=1)
-
-
-def _extent(envelope: np.ndarray, level: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Give the run above the level round each segment's middle, counted from there."""
-    middle = envelope.shape[1] // 2
-    above = envelope > level[:, None]
-    left = np.cumprod(above[:, :middle][:, ::-1], axis=1).sum(axis=1)
-    return -left, 1 + np.cumprod(above[:, middle + 1 :], axis=1).sum(axis=1)

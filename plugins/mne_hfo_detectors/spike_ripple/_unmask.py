@@ -1,0 +1,77 @@
+"""Measuring the candidates on spikes anew, without their spikes' ringing."""
+
+import numpy as np
+import pandas as pd
+
+from mne_hfo_suite import dsp
+
+from ._evidence import extent, measure_ripple, ripple_band
+from ._params import Params
+from ._ringing import find_ringing
+from ._rules import on_spike, oscillates
+from ._spectra import emphasis, frequencies
+
+_BELOW, _LEAST_BELOW = (36.0, 76.0), 0.3
+_SHIFT = 0.05  # seconds from a candidate's peak within which its ripple's is sought
+
+
+def unmask(events: pd.DataFrame, params: Params, lowest: float) -> pd.DataFrame:
+    """Add the column ``excess``. Where it is enough, the measures are the ripple's."""
+    events = events.assign(excess=np.nan)
+    riders = events[on_spike(events, params)]
+    # Each recording has its own filters.
+    for _, some in riders.groupby(riders.get("recording", riders["_top"])):
+        spectra, density = np.stack(some["_spectrum"]), np.stack(some["_density"])
+        spike = (some["time"] - some["peak_time"] + some["spike_time"]).round(3)
+        ringing, excess = find_ringing(spectra, density, spike.to_numpy(), lowest)
+        events.loc[some.index, "excess"] = excess
+        band = (lowest, some["_top"].iloc[0])
+        if (more := (excess >= params.min_excess) & _pointed(spectra, band)).any():
+            ripples = _measure(
+                some[more], (spectra - ringing)[more], density[more], band
+            )
+            ripples = ripples[oscillates(ripples, params)]
+            events.loc[ripples.index, ripples.columns] = ripples
+    return events
+
+
+def _pointed(spectra: np.ndarray, band: tuple[float, float]) -> np.ndarray:
+    """Tell where the spike is pointed enough to hide a ripple.
+
+    A corner's curvature is as strong below the ripple band as in it. Where there is
+    little below, the fitted corners have only taken from a ripple, or from muscle.
+    """
+    freqs = frequencies(spectra.shape[1])[1:]
+    curvature = np.abs(spectra[:, 1:] * freqs**2 / emphasis(freqs)) ** 2
+    below, within = (
+        curvature[:, (freqs >= low) & (freqs <= high)].mean(axis=1)
+        for low, high in (_BELOW, band)
+    )
+    return np.asarray(below >= _LEAST_BELOW * within)
+
+
+def _measure(
+    events: pd.DataFrame,
+    spectra: np.ndarray,
+    density: np.ndarray,
+    band: tuple[float, float],
+) -> pd.DataFrame:
+    traces, gain, rate = ripple_band(spectra, band)
+    rows, middle = np.arange(len(traces)), traces.shape[1] // 2
+    first = middle - round(_SHIFT * rate)
+    peak = first + np.abs(traces[:, first:-first]).argmax(axis=1)
+    start, stop = extent(dsp.envelope(traces), peak, events["_level"].to_numpy())
+    found = dsp.measure_runs(traces, dsp.Runs(rows, start, stop), rate, band)
+    shift, amplitude = (peak - middle) / rate, np.abs(traces[rows, peak])
+    return pd.DataFrame(
+        {
+            **measure_ripple(traces, density * gain**2, peak, rate),
+            **{key: events[key] + shift for key in ("peak_time", "time", "lag")},
+            "onset": events["peak_time"] + (start - middle) / rate,
+            "duration": found["duration"],
+            "frequency": found["frequency"],
+            "amplitude": amplitude,
+            "spike_ratio": events["_spike_volts"] / amplitude,
+            "_off_edge": found["frequency"] > 1.02 * band[0],
+        }
+    )
