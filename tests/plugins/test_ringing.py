@@ -1,4 +1,4 @@
-"""spike_ripple on pointed spikes, behind filters that SciPy makes and no header states."""
+"""spike_ripple on pointed spikes, behind SciPy's filters, which no header states."""
 
 import mne
 import numpy as np

@@ -33,10 +33,10 @@ def describe(
     centre = np.abs(np.arange(x.shape[1]) - x.shape[1] // 2) <= 0.1 * rate
     low, high = band
     features = {}
-    for name, segments in (("raw", x), ("filtered", h)):
-        shape = _shape(segments[:, centre], rate)
+    freqs, (power, band_power) = _welch(np.array([x[:, centre], h[:, centre]]), rate)
+    for name, segments, own in (("raw", x, power), ("filtered", h, band_power)):
+        shape = _shape(segments[:, centre], rate) | _centroid(freqs, own, rate)
         features.update({f"{name}_{key}": values for key, values in shape.items()})
-    freqs, power = _welch(x[:, centre], rate)
     ripple, slow = (freqs >= low) & (freqs <= high), (freqs >= 1) & (freqs < low)
     features["power_ratio"] = power[:, ripple].sum(axis=1) / power[:, slow].sum(axis=1)
     for segments, bands in ((x, _BANDS[:2]), (h, _BANDS[2:])):
@@ -50,8 +50,6 @@ def _shape(s: np.ndarray, rate: float) -> dict[str, np.ndarray]:
     )
     cumulative = np.cumsum(power, axis=1)
     median = freqs[np.argmax(cumulative >= cumulative[:, -1:] / 2, axis=1)]
-    freqs, power = _welch(s, rate)
-    weights = (power / power.max(axis=1, keepdims=True)) ** 2
     return {
         "mean": s.mean(axis=1),
         "variance": s.var(axis=1, ddof=1),
@@ -59,16 +57,24 @@ def _shape(s: np.ndarray, rate: float) -> dict[str, np.ndarray]:
         "line_length": np.abs(np.diff(s)).sum(axis=1) / s.shape[1],
         "peak_ratio": _peak_ratio(s),
         "median_frequency": median,
-        "centroid": weights @ (freqs / (rate / 2)) / weights.sum(axis=1),
     }
 
 
+def _centroid(
+    freqs: np.ndarray, power: np.ndarray, rate: float
+) -> dict[str, np.ndarray]:
+    weights = (power / power.max(axis=1, keepdims=True)) ** 2
+    return {"centroid": weights @ (freqs / (rate / 2)) / weights.sum(axis=1)}
+
+
 def _welch(s: np.ndarray, rate: float) -> tuple[np.ndarray, np.ndarray]:
-    size = round(0.128 * rate)
-    hop = max(round(0.002 * rate), 1)
-    return scipy.signal.welch(
-        s, rate, "hann", size, size - hop, 4 * size, detrend=False
-    )
+    """Give Welch's spectra, up to a factor. SciPy's takes the windows one by one."""
+    size, hop = round(0.128 * rate), max(round(0.002 * rate), 1)
+    pieces = np.lib.stride_tricks.sliding_window_view(s, size, axis=-1)[..., ::hop, :]
+    spectra = fft.rfft(pieces * scipy.signal.get_window("hann", size), 4 * size)
+    power = np.mean(spectra.real**2 + spectra.imag**2, axis=-2)
+    power[..., 1:-1] *= 2
+    return fft.rfftfreq(4 * size, 1 / rate), power
 
 
 def _peak_ratio(s: np.ndarray) -> np.ndarray:
@@ -91,9 +97,10 @@ def _scalogram_shares(
     freqs = np.maximum(fft.fftfreq(spectrum.shape[1], 1 / rate), 0)
     omega = (_BETA / _GAMMA) ** (1 / _GAMMA) * freqs / centres[:, None]
     wavelets = omega**_BETA * np.exp(-(omega**_GAMMA))
-    magnitude = np.abs(fft.ifft(spectrum[:, None] * wavelets))
+    product = spectrum.astype(np.complex64)[:, None] * wavelets.astype(np.float32)
+    magnitude = np.abs(fft.ifft(product, overwrite_x=True))
     thirds = np.array_split(magnitude[..., length // 2 :][..., :length], 3, axis=2)
-    blocks = np.stack([third.sum(axis=2) for third in thirds], axis=2)
+    blocks = np.stack([third.sum(axis=2, dtype=float) for third in thirds], axis=2)
     blocks /= blocks.sum(axis=(1, 2), keepdims=True)
     return {
         f"{low}_{high}_hz_{part}": blocks[

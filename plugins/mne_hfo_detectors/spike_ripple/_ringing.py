@@ -38,7 +38,11 @@ class _Lessons:
 
 
 def find_ringing(
-    spectra: np.ndarray, density: np.ndarray, spike: np.ndarray, lowest: float
+    spectra: np.ndarray,
+    density: np.ndarray,
+    spike: np.ndarray,
+    tested: np.ndarray,
+    lowest: float,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Part one recording's candidates from their spikes.
 
@@ -48,6 +52,8 @@ def find_ringing(
         From `take_spectra`.
     spike : ndarray, shape (n_candidates,)
         Which spike each is on. No candidate is judged by what its own spike tells.
+    tested : ndarray of bool, shape (n_candidates,)
+        Those to judge; the others get NaN.
     lowest : float
         The ripple band's lower edge in hertz.
 
@@ -63,11 +69,11 @@ def find_ringing(
     white = spectra * whiteners
     order = np.argsort(-np.linalg.norm(white, axis=1), kind="stable")
     best = order[np.sort(np.unique(spike[order], return_index=True)[1])][:_TEACHERS]
-    ringing, excess = np.empty_like(spectra), np.empty(len(spectra))
+    ringing, excess = np.full_like(spectra, np.nan), np.full(len(spectra), np.nan)
     # The matrices are small, and the result must not depend on the machine's cores.
     with threadpool_limits(1):
         lessons = _learn(model, white[best], whiteners[best])
-        for i, whitener in enumerate(whiteners):
+        for i, whitener in zip(np.flatnonzero(tested), whiteners[tested], strict=True):
             gain, variance = lessons.gain(spike[best] != spike[i])
             fit = model.fit(white[i], gain * whitener)
             ringing[i] = gain * fit.spike

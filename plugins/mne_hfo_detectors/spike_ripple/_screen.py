@@ -22,6 +22,7 @@ SEARCHED = _EPOCH - _SEGMENT  # seconds either side of a spike in which candidat
 _APART = 0.1
 _FLANK = 0.08
 _CENTRE = 0.04
+_AT_ONCE = 32
 _NUMBERS = (
     "channel onset duration peak_time frequency amplitude spike_time rms lag "
     "spike_height spike_ratio cycles purity prominence"
@@ -33,24 +34,40 @@ def find(signal: Signal, params: Params) -> Columns:
 
     What fails only for its zero crossings is marked ``_noisy``, for `combine` to drop.
     """
-    parts = [_nothing()]
-    if len(signal.spikes):
-        high = signal.band[1]
-        target = max(1000.0, 4 * high)
-        data, rate = dsp.downsample(signal.data, signal.sfreq, target, keep=1.2 * high)
-        # The paper's recordings held 1 to 250 Hz, and its zero crossings depend on it.
-        data = dsp.sosfiltfilt(_recording_filter(max(high, 250.0), rate), data)
-        spans = np.rint(signal.spans * rate / signal.sfreq).astype(int)
-        spikes = np.rint(signal.spikes * rate).astype(int)
-        for i, spike in enumerate(spikes):
-            span = spans[np.searchsorted(spans[:, 1], spike)]
-            # What lies nearer to another spike of the same piece is left to that one.
-            # At the lower rate, a spike on a piece's last sample rounds to its stop.
-            others = spikes[max(i - 1, 0) : i + 2]
-            others = others[(others >= span[0]) & (others <= span[1])]
-            parts.append(_round_spike(data, rate, spike, span, others, signal, params))
-    parts = [part for part in parts[1:] if part] or parts[:1]
-    return {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}
+    if not len(signal.spikes):
+        return _nothing()
+    high = signal.band[1]
+    target = max(1000.0, 4 * high)
+    data, rate = dsp.downsample(signal.data, signal.sfreq, target, keep=1.2 * high)
+    # The paper's recordings held 1 to 250 Hz, and its zero crossings depend on it.
+    data = dsp.sosfiltfilt(_recording_filter(max(high, 250.0), rate), data)
+    spans = np.rint(signal.spans * rate / signal.sfreq).astype(int)
+    spikes, parts = np.rint(signal.spikes * rate).astype(int), []
+    for i, spike in enumerate(spikes):
+        span = spans[np.searchsorted(spans[:, 1], spike)]
+        # What lies nearer to another spike of the same piece is left to that one.
+        # At the lower rate, a spike on a piece's last sample rounds to its stop.
+        others = spikes[max(i - 1, 0) : i + 2]
+        others = others[(others >= span[0]) & (others <= span[1])]
+        if part := _round_spike(data, rate, spike, span, others, signal, params):
+            parts.append(part)
+    if not parts:
+        return _nothing()
+    events = {key: np.concatenate([part[key] for part in parts]) for key in parts[0]}
+    events |= _features(events, rate, signal.band)
+    return {key: events[key] for key in _nothing()}
+
+
+def _features(events: Columns, rate: float, band: tuple[float, float]) -> Columns:
+    """Describe those that can be kept, a few at a time."""
+    features = {key: np.full(len(events["onset"]), np.nan) for key in FEATURES}
+    rows = np.flatnonzero(~events["_noisy"])
+    for first in range(0, len(rows), _AT_ONCE):
+        some = rows[first : first + _AT_ONCE]
+        x, h = (events[key][some].astype(float) for key in ("unfiltered", "filtered"))
+        for key, values in describe(x, h, rate, band).items():
+            features[key][some] = values
+    return features
 
 
 def _recording_filter(high: float, rate: float) -> np.ndarray:
@@ -126,9 +143,8 @@ def _round_spike(
     events |= _evidence(events, x[row], x[home[row]], peak, epoch, rate, signal.band)
     keep = _contenders(events, params)
     own = home[row[keep], None], segment[keep]
-    features = describe(x[own].astype(float), h[own].astype(float), rate, signal.band)
-    events = {key: values[keep] for key, values in events.items()} | features
-    return {key: events[key] for key in _nothing()}
+    events = {key: values[keep] for key, values in events.items()}
+    return events | {"unfiltered": x[own], "filtered": h[own]}
 
 
 def _whole(signal: Signal, start: int, stop: int, rate: float) -> np.ndarray:

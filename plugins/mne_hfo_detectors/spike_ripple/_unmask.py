@@ -23,10 +23,17 @@ def unmask(events: pd.DataFrame, params: Params, lowest: float) -> pd.DataFrame:
     for _, some in riders.groupby(riders.get("recording", riders["_top"])):
         spectra, density = np.stack(some["_spectrum"]), np.stack(some["_density"])
         spike = (some["time"] - some["peak_time"] + some["spike_time"]).round(3)
-        ringing, excess = find_ringing(spectra, density, spike.to_numpy(), lowest)
-        events.loc[some.index, "excess"] = excess
         band = (lowest, some["_top"].iloc[0])
-        if (more := (excess >= params.min_excess) & _pointed(spectra, band)).any():
+        pointed = _pointed(spectra, band)
+        # The others fail whatever the test would give.
+        tested = pointed | oscillates(some, params).to_numpy()
+        if not tested.any():
+            continue
+        ringing, excess = find_ringing(
+            spectra, density, spike.to_numpy(), tested, lowest
+        )
+        events.loc[some.index, "excess"] = excess
+        if (more := pointed & (excess >= params.min_excess)).any():
             ripples = _measure(
                 some[more], (spectra - ringing)[more], density[more], band
             )
