@@ -53,7 +53,7 @@ def main() -> None:
             for seed in SEEDS
         )
         columns[state] = pd.DataFrame(map(describe, people)).median()
-    show("Medians over electrodes", pd.DataFrame(columns))
+    show("Medians over electrodes", pd.DataFrame(columns.values(), columns).T)
 
     mhs.simulate.clinical_scalp()  # builds the head
     for state in ("awake", "quiet", "asleep"):

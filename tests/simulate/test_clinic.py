@@ -315,3 +315,5 @@ def test_a_head_can_have_other_folds():
     np.testing.assert_array_equal(other.positions, usual.positions)
     tilts = np.degrees(np.arccos(np.sum(other.normals * usual.normals, axis=1)))
     assert np.median(tilts) == pytest.approx(35, abs=5)
+    with pytest.raises(ValueError, match="slide must be"):
+        mhs.simulate.scalp_head(slide=8)

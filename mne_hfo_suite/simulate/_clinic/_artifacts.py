@@ -75,10 +75,7 @@ def add_heartbeats(
     """Record ``rate`` beats a minute. With a rate of 0 only the ECG shows them."""
     period, t = 60 / (rate or 65), recorder.times(0.5)
     width, dip = rng.uniform(0.009, 0.014), rng.uniform(0.15, 0.5)
-    qrs = sum(
-        height * np.exp(-((t / width - lag) ** 2))
-        for lag, height in ((-2, -0.1), (0, 1), (2, -dip))
-    )
+    qrs = np.exp(-((t[:, None] / width - [-2, 0, 2]) ** 2)) @ [-0.1, 1, -dip]
     wave = qrs + 0.1 * np.exp(-(((t + 0.16) / 0.03) ** 2))
     wave += rng.uniform(0.15, 0.3) * np.exp(-(((t - 0.26) / 0.055) ** 2))
     # The R wave is positive at the left ear and the neck, and negative at the right.

@@ -1,6 +1,6 @@
 """Which electrodes a cap of a given size has, and where names lie on the head."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
 from numbers import Integral
 
@@ -35,7 +35,7 @@ def place(*names: str) -> np.ndarray:
 
 def cap_names(electrodes: int | Sequence[str]) -> tuple[str, ...]:
     """Name the electrodes: the next smaller usual cap, with its widest gaps filled."""
-    if not isinstance(electrodes, str | float | Integral):
+    if isinstance(electrodes, Iterable) and not isinstance(electrodes, str):
         return tuple(electrodes)
     if not isinstance(electrodes, Integral) or not 19 <= int(electrodes) <= 256:
         raise ValueError(

@@ -47,7 +47,9 @@ class Fields:
     def eyes(self, direction: tuple[float, float, float]) -> np.ndarray:
         """Give the map of a dipole in each eye, with a largest size of 1."""
         away = self.electrodes[:, None] - _EYES
-        field = np.sum(away @ direction / np.linalg.norm(away, axis=2) ** 3, axis=1)
+        # An eye is no point: close to it, as dense caps come, the field levels off.
+        distance = np.maximum(np.linalg.norm(away, axis=2), 0.04)
+        field = np.sum(away @ direction / distance**3, axis=1)
         field -= field.mean()
         return field / np.abs(field).max()
 

@@ -50,7 +50,7 @@ def draw_patches(
     head: HeadModel, foci: int | Sequence[Sequence[float]], spread: bool, rng: Generator
 ) -> tuple[np.ndarray, ...]:
     """Give each focus's patch, and then those that their spikes spread to."""
-    if isinstance(foci, Integral):
+    if isinstance(foci, Integral) and int(foci) >= 0:
         centres = _draw_foci(head, int(foci), rng) if foci else np.empty((0, 3))
     else:
         centres = _checked_centres(head, foci)
@@ -114,8 +114,10 @@ def add_discharges(
                 height *= spreads.uniform(0.7, 1.3)
                 sources.append(("spread", len(times) + focus, later, height))
             for kind, patch, at, size in sources:
-                truth = {"core": sharp, "focus": patch, "shape": family}
-                recorder.add(kind, at, patterns[patch], wave, size, **truth)
+                field = patterns[patch]
+                recorder.add(
+                    kind, at, field, wave, size, core=sharp, focus=patch, shape=family
+                )
             if i < n_ripples:
                 frequency = usual * (1 + _RIPPLE_SCATTER * ripples.uniform(-1, 1))
                 length, rate = ripples.uniform(0.07, 0.11), recorder.amplifier.fine_rate

@@ -84,11 +84,11 @@ class Recorder:
     def note(
         self, kind: str, onset: float, duration: float, channel: Any, **columns: Any
     ) -> None:
-        """List an event, cut to the recording."""
+        """List an event, cut to the recording, unless its peak lies outside."""
         start, stop = max(onset, 0), min(onset + duration, self.duration)
         row = {"kind": kind, "onset": start, "duration": stop - start, "focus": -1}
         row |= {"channel": self.ch_names[channel], "shape": "", **columns}
-        if not (row.get("peak_time", 0) < 0 or row.get("peak_time", 0) > stop):
+        if 0 <= columns.get("peak_time", 0) <= self.duration:
             self._rows.append(row)
 
     def events(self) -> pd.DataFrame:
