@@ -74,9 +74,12 @@ def _scalp(picture: Path) -> None:
     print(
         "2. Simulated scalp EEG: 64 electrodes, 3 min, two spike foci, ripples in one"
     )
+    print("   imaged on the template, whose folds and cap are not this patient's")
     print("   (head models take half a minute to build, once)", flush=True)
     foci = np.array([[-58, -12, -18], [42, 8, 44]]) / 1e3
-    sim = simulate.scalp(foci=foci)
+    # As for a real patient, neither the folds nor the cap are the template's.
+    patient = simulate.scalp_head(folds="other", slide=0.008)
+    sim = simulate.scalp(head=patient, foci=foci)
     head = HeadModel.template(sim.raw.info)
     study = sim.raw.hfo.image(head, method="patch")
     found = study.events.to_data_frame().query("kind == 'phfo'")
@@ -99,8 +102,12 @@ def _scalp(picture: Path) -> None:
     print("   patch maps against the simulated resection:")
     for line in table.rename_axis(None).round(2).to_string().splitlines():
         print("    ", line)
+    source = study.maps["phfo"]
+    print(f"   the pHFO map: {source._support_text()}")
+    for doubt in source.doubts:
+        print(f"   doubt: {doubt}")
     viz.save_source_picture(
-        study.maps["phfo"],
+        source,
         picture,
         resection=resection,
         soz=Zone.from_contacts(strip, head),

@@ -122,7 +122,9 @@ def _study_notes(
     warnings: set[str],
 ) -> Notes:
     """Give the detection's notes, and say each note of the maps once, naming them."""
-    owners = by_note({name: source.notes for name, source in (maps | types).items()})
+    every = (maps | types).items()
+    owners = by_note({name: source.doubts for name, source in every})  # these go first
+    owners |= by_note({name: source.notes for name, source in every})
     named = {note: with_names(note, names, types) for note, names in owners.items()}
     notes = Notes(named.get(note, note) for note in events.notes)
     for note, text in named.items():

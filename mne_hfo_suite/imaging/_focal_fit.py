@@ -7,12 +7,14 @@ from ..plugin import InverseProblem
 
 # Noise finds the best of many places. They count as this many independent ones for
 # each dimension of the data; benchmarks/map_doubts.py measures the outcome.
-_PLACES = 50
+_PLACES = 10
 _CHANCE = 0.002
+_MARGIN = 1.5  # on the power of noise, whose covariance is only an estimate
 _MOST_SOURCES = 2000  # that are tried with electrodes left out
 _MOST_PATTERNS = 3
 # The misfit that calls for a culprit, and how far leaving out one or two must cut it.
 _LEAST_MISFIT, _CUTS = 0.15, (4.0, 7.0)
+_MOST_MISFIT = 0.5  # that counts; a larger one is cut as far by chance
 
 
 def dipole_fit(problem: InverseProblem, white: np.ndarray, source: int) -> float:
@@ -28,12 +30,12 @@ def chance_fit(rank: int) -> float:
 
 
 def stands_out(white: np.ndarray, fit: float) -> bool:
-    """Tell whether the source has twice the power that noise could put into it."""
+    """Tell whether the source has well over the power that noise could give it."""
     power = np.trace(white)
     n_samples = power**2 / np.sum(white**2)  # that are independent, about
     chance = _CHANCE / (_PLACES * len(white))
     by_chance = scipy.special.chdtri(3 * n_samples, chance) / n_samples
-    return bool(fit * power > 2 * by_chance)
+    return bool(fit * power > _MARGIN * by_chance)
 
 
 def spoilers(problem: InverseProblem, white: np.ndarray) -> list[int]:
@@ -61,7 +63,7 @@ def spoilers(problem: InverseProblem, white: np.ndarray) -> list[int]:
         after = misfits[:, None] - np.sum(errors**2, axis=2) / sizes
         found.append(worst := int(after.min(axis=0).argmin()))
         misfits = after[:, worst]
-        if misfits.min() < before / cut:
+        if misfits.min() < min(before, _MOST_MISFIT) / cut:
             return found
         overlaps = columns[:, worst] @ columns - (seen.mT @ seen[..., [worst]])[..., 0]
         slopes = overlaps / sizes[:, [worst]]

@@ -15,7 +15,7 @@ from ..anatomy._channels import require_enough
 from ..plugin import Inverse, InverseProblem, InverseSolution, get_registry
 from ..results import Provenance, SourceMap
 from ._focal_fit import dipole_fit
-from ._map_notes import doubt_basis, doubt_signal, doubt_wiring
+from ._map_notes import doubt_basis, doubt_fit, doubt_signal, doubt_wiring
 from ._problem import faults_of_noise, pose, usable_channels
 from ._solver import Solver
 from ._wiring import Miswiring, find_miswiring
@@ -82,7 +82,7 @@ class Imager:
             with suppress(ValueError):  # The others are too few, or leave a side bare.
                 usable_channels(rest, self._head, meg=True)
                 self._miswired = dict.fromkeys(suspects, "fits no source")
-        return bool(suspects)
+        return bool(self._wiring)
 
     def maps(self, stack: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Image each data set alone, pooling its power over time.
@@ -181,6 +181,7 @@ class Imager:
         for note in solution.notes:
             if note not in solution.doubts:
                 notes.info(note)
+        doubt_fit(fit, len(white), notes, of_solver=solution.fit is not None)
         doubt_signal(problem, white, fit, names, self._wiring.names, notes)
         for note in solution.doubts:
             notes.doubt(note)

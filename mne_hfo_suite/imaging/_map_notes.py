@@ -11,7 +11,8 @@ from ._wiring import Miswiring
 
 _FEWEST_EVENTS = 5  # in a map that is not doubted for its count
 _FEWEST_CHANNELS = 32
-_POOR_FIT = 0.5
+# A solver's own model may hold more than one dipole, so more is asked of it.
+_POOR_DIPOLE_FIT, _POOR_SOLVER_FIT = 0.5, 0.7
 _SUBJECT = "The map "
 
 
@@ -35,9 +36,10 @@ class HeldNotes(Notes):
 def doubt_wiring(wiring: Miswiring, left_out: bool, notes: Notes) -> None:
     """Name the electrodes that the background shows to be miswired."""
     if wiring.is_widespread:
+        some = f", such as {listing(wiring.names)}," if wiring.names else ""
         notes.doubt(
-            f"The map may be far off: {listing(wiring.names)} fit no source. Check the "
-            "order and the names of all electrodes.",
+            f"The map may be far off: many electrodes{some} fit no source. Check the "
+            "order and the names of all.",
             warn=True,
         )
         return
@@ -58,6 +60,15 @@ def doubt_wiring(wiring: Miswiring, left_out: bool, notes: Notes) -> None:
         )
 
 
+def doubt_fit(fit: float, rank: int, notes: Notes, *, of_solver: bool) -> None:
+    """Doubt a fit that is poor, or that noise could reach in so few dimensions."""
+    if fit < max(_POOR_SOLVER_FIT if of_solver else _POOR_DIPOLE_FIT, chance_fit(rank)):
+        notes.doubt(
+            f"The map may mean little: its source explains only {fit:.0%} of the "
+            "signal. The rest is noise, other sources or an error of the head model."
+        )
+
+
 def doubt_signal(
     problem: InverseProblem,
     white: np.ndarray,
@@ -66,16 +77,11 @@ def doubt_signal(
     accused: Sequence[str],
     notes: Notes,
 ) -> None:
-    """Doubt a poor fit, a weak signal, and electrodes that spoil the fit.
+    """Doubt a weak signal, or else the electrodes that spoil its fit.
 
-    ``white`` is the whitened second moment, in units of the noise that it holds.
-    Its rows come from ``names``, of which the ``accused`` have their doubt already.
+    ``white`` is the whitened second moment, in units of the noise that it holds. It
+    comes from ``names``, of which the ``accused`` have their doubt already.
     """
-    if fit < max(_POOR_FIT, chance_fit(len(white))):
-        notes.doubt(
-            f"The map may mean little: its source explains only {fit:.0%} of the "
-            "signal. The rest is noise, other sources or an error of the head model."
-        )
     if problem.noise_known and not stands_out(white, fit):
         notes.doubt("The map may be of noise: its source hardly stands out from it.")
         return

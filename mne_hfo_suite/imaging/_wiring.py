@@ -5,8 +5,10 @@ from the others. A noisy electrode departs from that prediction at random. A mis
 one departs by brain signal, which belongs at another place or has another size.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import reduce
+from itertools import islice
 
 import mne
 import numpy as np
@@ -19,11 +21,13 @@ from ._ssd import calm_covariance
 _FEWEST_PATTERNS = 10  # independent ones in the background, and half the electrodes
 _MOST_PIECES, _MOST_SAMPLES = 300, 500
 _MOST_SWAPS = 4
+_DWARFING = 3.5  # times the next electrode's amplitude
 _DOMINANT = 2  # patterns that are cut down to the size of the next
 # Variances, as shares of the brain's at an average electrode.
 _LEAST_NOISE, _UNKNOWN = 0.01, 1e4
 _SHARED_NOISE = (0.0, 0.05, 0.25, 1.25)
 _LEAST_GAIN = 1.2  # twice the log likelihood of a sample, from undoing a swap
+_SCRAMBLED_GAIN, _CHANCE_GAIN = 4.0, 0.15  # from many swaps: in all, and an electrode
 # A suspect's error is this many times the usual one, and is mostly brain signal.
 _LEAST_ERROR, _LEAST_SHARE, _LEAST_SLOPE = 3.0, 0.65, 0.55
 
@@ -34,7 +38,10 @@ class Miswiring:
 
     swaps: tuple[tuple[str, str], ...] = ()
     singles: tuple[str, ...] = ()
-    is_widespread: bool = False  # Then there may be more, and the names be wrong.
+    is_widespread: bool = False  # Then more are miswired, and maybe others than these.
+
+    def __bool__(self) -> bool:
+        return bool(self.names) or self.is_widespread
 
     @property
     def names(self) -> list[str]:
@@ -90,7 +97,7 @@ def find_miswiring(
         return Miswiring()
     centre = np.eye(len(names)) - 1 / len(names)
     matrix = centre @ matrix @ centre
-    powers, patterns = np.linalg.eigh(matrix)
+    powers = np.linalg.eigvalsh(matrix)
     rank = np.sum(powers > 1e-9 * abs(powers[-1]))
     if rank < max(_FEWEST_PATTERNS, len(names) / 2):
         return Miswiring()
@@ -100,23 +107,49 @@ def find_miswiring(
     brain /= brain.diagonal().mean()
     projs = [*projs, *background["projs"]]
     removed = unit(_projectors(projs, names, np.ones(len(names), bool)))
-    brain += _UNKNOWN * removed.T @ removed
+    return _accuse(brain + _UNKNOWN * removed.T @ removed, matrix / powers[-1], names)
+
+
+def _accuse(brain: np.ndarray, matrix: np.ndarray, names: list[str]) -> Miswiring:
+    """Judge the background's covariance by the one that the brain would give."""
+    singles = [names[row] for row in _amplified(brain, matrix)]
     # A source that outweighs all others would pass for the noise of its electrodes.
+    powers, patterns = np.linalg.eigh(matrix)
     matrix = patterns * (powers / powers[-_DOMINANT - 1]).clip(0, 1) @ patterns.T
     noisy = [brain + level * np.eye(len(names)) for level in _SHARED_NOISE]
-    brain = min(noisy, key=lambda model: _deviance(model, matrix))
-    matrix = _levelled(brain, matrix)
-    if min(noisy, key=lambda model: _deviance(model, matrix)) is noisy[-1]:
-        return Miswiring()  # Too little of the background comes from the brain.
-
+    best = min(noisy, key=lambda model: _deviance(model, matrix))
+    level = _levelled(best, matrix)
     swaps: list[tuple[str, str]] = []
-    while len(swaps) < _MOST_SWAPS and (pair := _swapped_pair(brain, matrix)):
-        swaps.append((names[pair[0]], names[pair[1]]))
-        matrix = _swap(matrix, *pair)
-        names[pair[0]], names[pair[1]] = names[pair[1]], names[pair[0]]
-    singles = tuple(names[i] for i in _misfits(brain, matrix))
+    # Otherwise too little of the background looks like brain for single faults to show.
+    if min(noisy, key=lambda model: _deviance(model, level)) is not noisy[-1]:
+        for i, j in islice(_smoothing_swaps(best, level), _MOST_SWAPS):
+            mended = _swap(level, (i, j))
+            if _deviance(best, level) - _deviance(best, mended) < _LEAST_GAIN:
+                break
+            swaps.append((names[i], names[j]))
+            names[i], names[j] = names[j], names[i]
+            level, matrix = mended, _swap(matrix, (i, j))
+        singles += [names[i] for i in _misfits(best, level) if names[i] not in singles]
     many = len(swaps) == _MOST_SWAPS or 2 * len(swaps) + len(singles) > len(names) / 4
-    return Miswiring(tuple(swaps), singles, many)
+    return Miswiring(tuple(swaps), tuple(singles), many or _is_scrambled(noisy, matrix))
+
+
+def _is_scrambled(models: list[np.ndarray], matrix: np.ndarray) -> bool:
+    """Tell whether many swaps together make the background far likelier."""
+    pairs = list(_smoothing_swaps(models[0], matrix))
+    if len(pairs) < _MOST_SWAPS:
+        return False
+    mended = reduce(_swap, pairs, matrix)
+    before, after = (min(_deviance(m, s) for m in models) for s in (matrix, mended))
+    return before - after > max(_SCRAMBLED_GAIN, _CHANCE_GAIN * len(matrix))
+
+
+def _amplified(brain: np.ndarray, matrix: np.ndarray) -> list[int]:
+    """Find a misfit that dwarfs all other electrodes, which levelling would hide."""
+    *_, second, first = np.argsort(matrix.diagonal())
+    if matrix[first, first] < _DWARFING**2 * matrix[second, second]:
+        return []
+    return [row for row in _misfits(brain, matrix) if row == first]
 
 
 def _predict(
@@ -159,23 +192,28 @@ def _levelled(brain: np.ndarray, matrix: np.ndarray) -> np.ndarray:
     return patterns * powers.clip(0, 2 * np.quantile(powers, 0.75)) @ patterns.T
 
 
-def _swap(matrix: np.ndarray, i: int, j: int) -> np.ndarray:
+def _swap(matrix: np.ndarray, pair: tuple[int, int]) -> np.ndarray:
     order = np.arange(len(matrix))
-    order[[i, j]] = j, i
+    order[list(pair)] = pair[::-1]
     return matrix[np.ix_(order, order)]
 
 
-def _swapped_pair(brain: np.ndarray, matrix: np.ndarray) -> tuple[int, int] | None:
-    """Find the swap that smooths the field most, and keep it if it is far likelier."""
+def _smoothing_swaps(
+    brain: np.ndarray, matrix: np.ndarray
+) -> Iterator[tuple[int, int]]:
+    """Make the swap that smooths the field most, for as long as there is one."""
 
     def by_pair(square: np.ndarray) -> np.ndarray:
         return square.diagonal()[:, None] + square.diagonal() - square - square.T
 
     precision = np.linalg.inv(brain + 3 * _LEAST_NOISE * np.eye(len(brain)))
-    change = by_pair(precision) * by_pair(matrix) - 2 * by_pair(precision @ matrix)
-    i, j = sorted(divmod(int(change.argmin()), len(change)))
-    gain = _deviance(brain, matrix) - _deviance(brain, _swap(matrix, i, j))
-    return (i, j) if gain > _LEAST_GAIN else None
+    for _ in range(len(brain)):
+        change = by_pair(precision) * by_pair(matrix) - 2 * by_pair(precision @ matrix)
+        if change.min() >= 0:
+            return
+        i, j = sorted(divmod(int(change.argmin()), len(change)))
+        matrix = _swap(matrix, (i, j))
+        yield i, j
 
 
 def _misfits(brain: np.ndarray, matrix: np.ndarray) -> list[int]:

@@ -257,7 +257,9 @@ class SourceReports:
 
     def _brief_text(self) -> str:
         """Give the events, the fit and the number of doubts, where room is short."""
-        count = len(self._shown_doubts)
+        if self._map.n_events is None:
+            return self._support_text()
+        count = len(self._map.doubts)
         doubts = {0: "no doubts", 1: "1 doubt"}.get(count, f"{count} doubts")
         return f"{self._support_text()}, {doubts}"
 
