@@ -1,11 +1,7 @@
-"""Simulated patches for the solver benchmarks, and their scores.
-
-Signals are made on one head model and inverted on another. On "right" anatomy the first
-has the template's folds, with four times the sources, another skull and electrodes
-moved 3 mm. On "wrong" anatomy it is another person's head.
-"""
+"""Simulated patches for the solver benchmarks, and their scores."""
 
 import argparse
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
@@ -18,22 +14,11 @@ from scipy.spatial import KDTree
 
 import mne_hfo_suite as mhs
 from mne_hfo_suite.imaging._imager import Imager
-from mne_hfo_suite.simulate._heads import CAP, cortical_patch
+from mne_hfo_suite.simulate._heads import cortical_patch
 
-from ._common import DATA, machine, show
+from ._common import machine, show
+from ._solver_heads import CAPS, SKULLS, Patient, model, patient
 
-_SPARSE = (
-    "Fp1 Fp2 F9 F7 F3 Fz F4 F8 F10 FC5 FC1 FC2 FC6 T7 C3 Cz C4 T8 TP9 CP5 CP1 CP2 CP6 "
-    "TP10 P7 P3 Pz P4 P8 POz O1 O2"
-)
-_DENSE = (
-    "AFz FCz CPz POz Oz Iz I1 I2 T9 T10 PO9 PO10 AF9 AF10 AFp1 AFp2 AFF1h AFF2h AFF5h "
-    "AFF6h FFT9h FFT7h FFC5h FFC3h FFC1h FFC2h FFC4h FFC6h FFT8h FFT10h FTT9h FTT7h "
-    "FCC5h FCC3h FCC1h FCC2h FCC4h FCC6h FTT8h FTT10h TTP7h CCP5h CCP3h CCP1h CCP2h "
-    "CCP4h CCP6h TTP8h TPP9h TPP7h CPP5h CPP3h CPP1h CPP2h CPP4h CPP6h TPP8h TPP10h "
-    "PPO5h PPO1h PPO2h PPO6h POO1 POO2"
-)
-CAPS = {32: _SPARSE.split(), 64: CAP, 128: CAP + _DENSE.split()}
 _SFREQ = 1000.0
 _RIPPLE_BAND = signal.butter(4, (80, 250), "bandpass", fs=_SFREQ, output="sos")
 _TO_MM = ["localization_error", "peak_distance", "dispersion"]
@@ -45,17 +30,28 @@ class Condition:
 
     electrodes: int = 64
     snr: float = 15.0  # dB, over all channels and samples
-    anatomy: str = "right"
+    # "template": a person on the template. "own": that person on their own MRI.
+    # "alike": a head with the template's very folds, on the template.
+    anatomy: str = "template"
+    cap: str = "named"  # see Patient.electrodes
+    areas: tuple[float, float] = (5e-4, 25e-4)  # m2
     n_patches: int = 1
     in_step: bool = False  # Two patches share one time course.
     uneven: bool = False  # The current density varies within a patch.
     n_times: int = 100
     noise_cov: bool = False
 
+    @property
+    def head(self) -> mhs.HeadModel:
+        """The model to invert with."""
+        if self.cap != "digitised":
+            return model(self.anatomy == "own")
+        return model(self.anatomy == "own", True, self.anatomy != "alike")
+
 
 @dataclass(frozen=True)
 class Case:
-    """Data, and the truth on the template."""
+    """Data, and the truth on the model."""
 
     data: np.ndarray
     noise_cov: mne.Covariance | None
@@ -64,71 +60,58 @@ class Case:
     depth: float
 
 
-@cache
-def template() -> mhs.HeadModel:
-    return mhs.HeadModel.template(mne.create_info(CAPS[128], _SFREQ, "eeg"))
-
-
-@cache
-def generator(anatomy: str, seed: int) -> tuple[mhs.HeadModel, np.ndarray]:
-    """Give a head to generate with, and its sources in MNI space."""
-    if anatomy == "right":
-        head = mhs.simulate.scalp_head(CAPS[128], random_state=seed)
-        return head, head.positions
-    folder = DATA / "anatomy" / "freesurfer"
-    info = mne.create_info(CAPS[128], _SFREQ, "eeg")
-    head = mhs.HeadModel.from_freesurfer(info, "sample_ecog", folder, ico=3)
-    to_mni = mne.read_talxfm("sample_ecog", folder)
-    return head, mne.transforms.apply_trans(to_mni, head.positions)
-
-
 def cases(condition: Condition, count: int, seed: int) -> Iterator[Case]:
-    """Simulate irregular patches of 5 to 25 cm2, anywhere on the cortex."""
-    head, in_mni = generator(condition.anatomy, seed * (condition.anatomy == "right"))
-    rows = [head.ch_names.index(name) for name in CAPS[condition.electrodes]]
-    gain = np.einsum("csk,sk->cs", head.gain[rows], head.normals) * head.areas
-    gain -= gain.mean(axis=0)
-    nearest = KDTree(in_mni).query(template().positions)[1]
-    # Sources far from the template's are on the medial wall, which is no cortex.
-    places = np.flatnonzero(KDTree(template().positions).query(in_mni)[0] < 0.006)
-    electrodes = np.array([channel["loc"][:3] for channel in head.info["chs"]])
-    depths = KDTree(electrodes).query(head.forward["source_rr"])[0]
+    """Simulate irregular patches anywhere on the cortex, each under another cap."""
+    targets = condition.head.positions
     for number in range(count):
         rng = np.random.default_rng([seed, number])
-        masks = _patches(head, places, condition.n_patches, rng)
-        density = np.ones(len(in_mni))
+        who = patient(condition.anatomy != "alike", SKULLS[number % 2])
+        positions = who.head.positions if condition.anatomy == "own" else who.in_mni
+        masks = _patches(who, condition, rng)
+        truth = masks.any(axis=0)
+        density = np.ones(truth.sum())
         if condition.uneven:
-            waves = np.cos(in_mni @ rng.normal(0, 100, (3, 8)) + rng.uniform(0, 7, 8))
-            density = np.exp(0.25 * waves.sum(axis=1))
-        patterns = gain @ (masks * density).T
+            phases = positions[truth] @ rng.normal(0, 100, (3, 8))
+            density = np.exp(0.25 * np.cos(phases + rng.uniform(0, 7, 8)).sum(axis=1))
+        electrodes = who.electrodes(condition.cap, condition.electrodes, rng)
+        patterns = electrodes @ (who.gain[:, truth] @ (masks[:, truth] * density).T)
         patterns *= rng.uniform(0.6, 1, len(masks)) / np.linalg.norm(patterns, axis=0)
         clean = patterns @ _ripples(condition, rng)
-        noise = _noise(gain, condition.n_times + 2000 * condition.noise_cov, rng)
+        background = electrodes @ rng.choice(who.gain, 300, axis=1)
+        noise = _noise(background, condition.n_times + 2000 * condition.noise_cov, rng)
         noise *= clean.std() / noise.std() * 10 ** (-condition.snr / 20)
         noise, baseline = np.split(noise, [condition.n_times], axis=1)
         noise_cov = None
         if condition.noise_cov:
             names = CAPS[condition.electrodes]
-            noise_cov = mne.Covariance(np.cov(baseline), names, [], [], 1999)
-        truth = masks.any(axis=0)
-        inside = truth[nearest]
+            noise_cov = mne.Covariance(np.cov(1e-6 * baseline), names, [], [], 1999)
+        inside = truth[_nearest(who, condition.head)]
         if not inside.any():
-            inside[KDTree(template().positions).query(in_mni[truth])[1]] = True
+            inside[KDTree(targets).query(positions[truth])[1]] = True
+        areas = masks * who.head.areas
         yield Case(
             data=1e-6 * (clean + noise),
             noise_cov=noise_cov,
-            zone=mhs.Zone.from_mask(inside, template()),
-            centres=np.array([np.average(in_mni, 0, m * head.areas) for m in masks]),
-            depth=depths[truth].mean(),
+            zone=mhs.Zone.from_mask(inside, condition.head),
+            centres=areas @ positions / areas.sum(axis=1, keepdims=True),
+            depth=who.depths[truth].mean(),
         )
 
 
+@cache
+def _nearest(who: Patient, head: mhs.HeadModel) -> np.ndarray:
+    """Give the patient's source that is nearest to each of a model's."""
+    positions = who.in_mni if head.is_template else who.head.positions
+    return KDTree(positions).query(head.positions)[1]
+
+
 def _patches(
-    head: mhs.HeadModel, places: np.ndarray, count: int, rng: np.random.Generator
+    who: Patient, condition: Condition, rng: np.random.Generator
 ) -> np.ndarray:
-    masks, free = [], head.positions[places]
-    for _ in range(count):
-        centre, area = rng.choice(free), rng.uniform(5e-4, 25e-4)
+    head = who.head
+    masks, free = [], head.positions[who.cortex]
+    for _ in range(condition.n_patches):
+        centre, area = rng.choice(free), rng.uniform(*condition.areas)
         masks.append(cortical_patch(head, centre, area, random_state=rng))
         free = free[np.linalg.norm(free - centre, axis=1) > 0.05]
     return np.array(masks)
@@ -145,10 +128,9 @@ def _ripples(condition: Condition, rng: np.random.Generator) -> np.ndarray:
 
 
 def _noise(gain: np.ndarray, n_times: int, rng: np.random.Generator) -> np.ndarray:
-    """Mix 300 cortical sources with sensor noise of a fifth of the power."""
-    mixing = rng.choice(gain, 300, axis=1)
-    mixing = np.hstack([mixing / np.linalg.norm(mixing), np.eye(len(gain))])
-    mixing[:, 300:] *= 0.5 / np.sqrt(len(gain))
+    """Mix cortical sources with sensor noise of a fifth of the power."""
+    sensors = 0.5 * np.eye(len(gain)) / np.sqrt(len(gain))
+    mixing = np.hstack([gain / np.linalg.norm(gain), sensors])
     white = rng.normal(size=(len(gain), n_times + 50))
     noise = np.linalg.cholesky(mixing @ mixing.T) @ white
     noise = signal.sosfilt(_RIPPLE_BAND, noise)[:, 50:]
@@ -158,21 +140,22 @@ def _noise(gain: np.ndarray, n_times: int, rng: np.random.Generator) -> np.ndarr
 def score(
     method: str, condition: Condition, simulated: list[Case], **params: object
 ) -> pd.DataFrame:
-    """Image each case on the template. Distances are in mm."""
+    """Image each case. Distances are in mm."""
     info = mne.create_info(CAPS[condition.electrodes], _SFREQ, "eeg")
     imager, rows = None, []
     for case in simulated:
         if imager is None or case.noise_cov is not None:
             options = {"method": method, "noise_cov": case.noise_cov} | params
-            imager = Imager(info, template(), **options)
+            imager = Imager(info, condition.head, **options)
         source = imager.source([case.data])
         row = source.compare(case.zone).to_dict()
         row |= {name: 1e3 * row[name] for name in _TO_MM}
-        row["area_cm2"] = 1e4 * template().areas[source.extent].sum()
+        row["area_cm2"] = 1e4 * condition.head.areas[source.extent].sum()
         row["depth"] = 1e3 * case.depth
         if source.radius is not None:
             miss = np.linalg.norm(case.centres - source.peak, axis=1).min()
-            row |= {"radius": 1e3 * source.radius, "held": float(miss <= source.radius)}
+            row |= {"radius": 1e3 * source.radius, "miss": 1e3 * miss}
+            row["held"] = float(miss <= source.radius)
         rows.append(row)
     return pd.DataFrame(rows)
 
@@ -186,6 +169,7 @@ def compare(
     parser.add_argument("--seed", type=int, default=1000)
     args = parser.parse_args()
     mne.set_log_level("error")
+    warnings.simplefilter("ignore", RuntimeWarning)  # the doubts of single maps
     print(machine())
     scores = {}
     for name, condition in conditions.items():

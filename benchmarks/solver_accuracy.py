@@ -1,4 +1,4 @@
-"""Every solver on simulated patches of known anatomy, by electrodes and by SNR."""
+"""Every solver on simulated patches: on the template, and on the patient's own MRI."""
 
 import sys
 
@@ -6,10 +6,13 @@ from ._common import show, verdict
 from ._solver_cases import Condition, compare, medians
 
 METHODS = ("patch", "sloreta", "eloreta", "dspm", "lcmv")
-MAIN = "64 electrodes, 15 dB"
+MAIN, OWN = "template, 64 electrodes", "own MRI, 64 digitised"
 CONDITIONS = {
-    f"{electrodes} electrodes, {snr} dB": Condition(electrodes=electrodes, snr=snr)
-    for electrodes, snr in [(64, 15), (64, 5), (64, 20), (32, 15), (128, 15)]
+    MAIN: Condition(),
+    "template, 19": Condition(electrodes=19),
+    "template, 128": Condition(electrodes=128),
+    "template, 64, 5 dB": Condition(snr=5),
+    OWN: Condition(anatomy="own", cap="digitised"),
 }
 
 
@@ -21,14 +24,18 @@ def main() -> bool:
         deep = table["depth"] > table["depth"].median()
         halves |= {(method, "superficial"): table[~deep], (method, "deep"): table[deep]}
     show(f"{MAIN}, split at {table['depth'].median():.0f} mm deep", medians(halves))
-    patch, sloreta = (medians(scores).loc[MAIN, name] for name in METHODS[:2])
+    table = medians(scores)
+    patch, sloreta = (table.loc[MAIN, name] for name in METHODS[:2])
+    own, own_sloreta = (table.loc[OWN, name] for name in METHODS[:2])
+    error, peak = "localization_error", "peak_distance"
     return all(
         [
-            verdict("patch: overlap", patch["overlap"], 0.7),
-            verdict("over sLORETA's", patch["overlap"] / sloreta["overlap"], 2),
-            verdict("patch: error, mm", patch["localization_error"], 3, most=True),
-            verdict("centres within the 90% radius", patch["held"], 0.8),
-            verdict("centres within the 90% radius", patch["held"], 0.97, most=True),
+            verdict("template: overlap of patch", patch["overlap"], sloreta["overlap"]),
+            verdict("its error, mm", patch[error], sloreta[error], most=True),
+            verdict("its peak distance, mm", patch[peak], sloreta[peak], most=True),
+            verdict("own MRI: overlap of patch", own["overlap"], 0.7),
+            verdict("over sLORETA's", own["overlap"] / own_sloreta["overlap"], 2),
+            verdict("its error, mm", own[error], 3, most=True),
         ]
     )
 

@@ -15,7 +15,8 @@ import mne_hfo_suite as mhs
 from mne_hfo_suite.imaging._imager import Imager
 
 from ._common import machine, verdict
-from ._solver_cases import CAPS, Condition, cases
+from ._solver_cases import Condition, cases
+from ._solver_heads import CAPS
 
 N_DRAWS, N_EVENTS, N_CALLS = 1000, 40, 30
 

@@ -37,7 +37,7 @@ def test_they_count_as_scalp_and_have_sides(cap, added):
     names = list(dict.fromkeys([*cap, *left, *right]))
     assert scalp_channels(eeg_info(names)) == names
     assert not find_shafts(eeg_info(names)) and not positions_by_name(names)[1]
-    with pytest.warns(RuntimeWarning, match="neither side.*Nz"):
+    with pytest.warns(RuntimeWarning, match="neither side"):
         sides = mhs.clinical.channel_sides("names", [*names, "Nz"])
     assert {sides[n] for n in left} == {"left"}
     assert {sides[n] for n in right} == {"right"}

@@ -1,9 +1,13 @@
+from dataclasses import replace
+
 import mne
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from scipy.spatial import KDTree
+from scipy.spatial.transform import Rotation
 
+from mne_hfo_inverse.patch._cap import cap_movements
 from mne_hfo_inverse.patch._posterior import best_threshold
 from mne_hfo_suite import HeadModel, Zone
 from mne_hfo_suite.simulate._heads import cortical_patch
@@ -26,7 +30,7 @@ def simulate(points, area=12e-4, *, courses=None, noise=0.15, head=None):
 
 def image(data, **options):
     evoked = mne.EvokedArray(data, eeg_info())
-    return evoked.hfo.localize(template(), "patch", **options)
+    return evoked.hfo.localize(template(), "patch", **{"folds": "auto"} | options)
 
 
 def zone(mask):
@@ -78,7 +82,7 @@ def test_the_data_widen_the_answer_on_another_persons_head(data_dir):
     for point in (LEFT, RIGHT, -RIGHT * [1, 0.5, -1]):
         start = subject.positions[KDTree(in_mni).query(point)[1]]
         data, mask = simulate([start], head=subject)
-        wrong, right = image(data), image(simulate([point])[0])
+        wrong, right = (image(x, cap_error=0.003) for x in (data, simulate([point])[0]))
         misses.append(np.linalg.norm(in_mni[mask] - wrong.peak, axis=1).min())
         radii.append([wrong.radius, right.radius])
     wrong, right = np.mean(radii, axis=0)
@@ -92,9 +96,60 @@ def test_told_that_the_folds_are_wrong_it_is_less_sure():
     assert wrong.radius > right.radius and wrong.values.max() < right.values.max()
 
 
+def test_on_the_template_the_folds_are_wrong_unless_the_user_says_so():
+    data, _ = simulate([LEFT])
+    default = mne.EvokedArray(data, eeg_info()).hfo.localize(template(), "patch")
+    assert_allclose(default.values, image(data, folds="wrong").values)
+    assert any("too sharp" in doubt for doubt in image(data).doubts)
+    assert not any("too sharp" in doubt for doubt in default.doubts)
+    own = replace(template(), is_template=False)
+    sharp = mne.EvokedArray(data, eeg_info()).hfo.localize(own, "patch")
+    assert sharp.radius < 0.7 * default.radius
+
+
+@pytest.mark.parametrize("folds", ["right", "wrong"])
+def test_the_map_widens_with_the_error_of_the_cap(folds):
+    data, _ = simulate([LEFT])
+    digitised = replace(template(), placed_by_name=False)
+    maps = [
+        mne.EvokedArray(data, eeg_info()).hfo.localize(digitised, "patch", folds=folds),
+        image(data, folds=folds),
+        image(data, folds=folds, cap_error=0.02),
+    ]
+    assert_allclose(maps[0].values, image(data, folds=folds, cap_error=0.003).values)
+    spreads = [source.values.sum() ** 2 / np.sum(source.values**2) for source in maps]
+    assert spreads[0] < spreads[1] < spreads[2]
+    assert maps[0].radius < maps[1].radius < maps[2].radius
+
+
+def test_the_radius_holds_under_a_cap_that_sits_elsewhere():
+    info = eeg_info().set_montage("fsaverage_1005")
+    truth = HeadModel.template(info, conductivity=(0.3, 0.01, 0.3), bem_vertices=800)
+    held = []
+    for point in np.random.default_rng(100).choice(truth.positions, 30):
+        data, mask = simulate([point], noise=0.02, head=truth)
+        source = image(data, folds="right")
+        centre = np.average(truth.positions, 0, mask * truth.areas)
+        held.append(np.linalg.norm(source.peak - centre) <= source.radius)
+        assert source.radius < 0.03
+    assert np.mean(held) >= 0.8
+
+
+def test_a_turn_of_the_cap_is_predicted_from_the_potentials():
+    places = heads.locations(eeg_info().set_montage("biosemi64"))  # on a sphere
+    centre = np.array([0, 0, 0.04])
+    turned = Rotation.from_euler("z", 3, degrees=True).apply(places)
+    before, after = (
+        1 / np.linalg.norm(points - centre - [0.04, 0.02, 0.02], axis=1)
+        for points in (places, turned)
+    )
+    predicted = 0.009 * cap_movements(places)[6] @ before
+    assert np.linalg.norm(predicted - after + before) < 0.1 * np.linalg.norm(predicted)
+
+
 def test_noise_alone_is_called_so():
     source = image(np.random.default_rng(0).normal(size=(64, 200)))
-    assert any("mean little" in note for note in source.notes)
+    assert any("mean little" in note for note in source.doubts)
 
 
 def test_epochs_are_resampled():
@@ -128,7 +183,6 @@ def test_the_threshold_gives_the_best_expected_overlap():
     assert best_threshold(np.array([0.35, 0.9, 0.7, 0.8]), np.ones(4)) == 0.35
 
 
-@pytest.mark.filterwarnings("ignore:.*Nz, TP11, TP12")
 def test_real_patients(data_dir):
     spikes = mne.read_epochs(data_dir / "scalp/left-temporal-spikes-epo.fif")
     seizures = mne.read_epochs(data_dir / "scalp/right-temporal-seizures-epo.fif")

@@ -11,6 +11,7 @@ from ._model import Model
 
 _SHAPE_ERROR = 0.7  # variance of a source's current, relative to its patch's mean
 _FOLD_REACH = 0.01  # m, SD along each axis of the dipoles that stand for unknown folds
+_CAP_BLUR = 0.18  # of a cap's error, the shift of the source that no likelihood shows
 _MOST_KEPT = 300
 
 
@@ -30,11 +31,13 @@ class Family(ABC):
     """Candidates for a source, and the errors that they are allowed."""
 
     fold_error: float  # power of what unknown folds add, relative to the source's
-    blur: float  # m, SD along each axis of shifts that the data cannot show
+    fold_blur: float  # m, SD along each axis of shifts that the data cannot show
     temperature: float  # of the posterior; it calibrates the radius
 
-    def __init__(self, model: Model, centres: np.ndarray) -> None:
+    def __init__(self, model: Model, centres: np.ndarray, cap_error: float) -> None:
         self.model, self.centres = model, centres
+        self.cap_error = cap_error  # m, the electrodes' median
+        self.blur = np.hypot(self.fold_blur, _CAP_BLUR * cap_error)
 
     @abstractmethod
     def membership(self, belief: Belief) -> np.ndarray:
@@ -81,10 +84,10 @@ class Family(ABC):
 class RightFolds(Family):
     """A source is nearly one of the patches, with currents normal to the cortex."""
 
-    fold_error, blur, temperature = 0.01, 0.0005, 0.7
+    fold_error, fold_blur, temperature = 0.01, 0.0005, 1.2
 
-    def __init__(self, model: Model) -> None:
-        super().__init__(model, model.centres)
+    def __init__(self, model: Model, cap_error: float) -> None:
+        super().__init__(model, model.centres, cap_error)
 
     def membership(self, belief: Belief) -> np.ndarray:
         return belief.weights @ self.model.members[belief.candidates]
@@ -110,7 +113,12 @@ class RightFolds(Family):
 class WrongFolds(RightFolds):
     """The patient's cortex lies only roughly where the model's does, and faces so."""
 
-    fold_error, blur, temperature = 0.8, 0.005, 2.0
+    fold_error, fold_blur = 0.8, 0.0045
+
+    def __init__(self, model: Model, cap_error: float) -> None:
+        super().__init__(model, cap_error)
+        # All channels see the same wrong head, so they are not independent witnesses.
+        self.temperature = np.sqrt(np.clip(len(model.brain), 16, 80) / 16)
 
     def membership(self, belief: Belief) -> np.ndarray:
         return self.model.smoother @ super().membership(belief)
@@ -119,10 +127,10 @@ class WrongFolds(RightFolds):
 class Dipoles(Family):
     """There is no cortex: a source is a dipole of any orientation, amid others."""
 
-    fold_error, blur, temperature = 0.2, 0.005, 2.0
+    fold_error, fold_blur, temperature = 0.2, 0.005, 2.0
 
-    def __init__(self, model: Model) -> None:
-        super().__init__(model, model.positions)
+    def __init__(self, model: Model, cap_error: float) -> None:
+        super().__init__(model, model.positions, cap_error)
 
     def membership(self, belief: Belief) -> np.ndarray:
         squares = cdist(self.centres[belief.candidates], self.centres, "sqeuclidean")

@@ -9,6 +9,8 @@ from ._search import whitening
 
 _SKULL_ERROR = 0.15  # SD of the change in a pattern's modes
 _LEAST_SHIFT = 3.0  # mm; electrodes are never taken as better placed
+# Of a cap's error: each electrode's own, and what a linear account of the rest misses.
+_OWN_SHARE = 0.6
 _LEAST_NOISE = 1e-4  # of a pattern's power
 _FIRST_DOUBT = 0.03
 _N_ROUNDS = 3
@@ -80,10 +82,12 @@ def _weigh(
     # Errors scale with what is explained. Made from the data, they would fit noise.
     fitted = patterns @ amplitudes
     fixed = _SKULL_ERROR**2 * _across(fitted, model.skull_error(fitted))
+    fixed += family.cap_error**2 * _across(fitted, model.cap_error(fitted))
     for other, amplitude in zip(others, amplitudes[1:], strict=True):
         fixed += np.outer(other.pattern, other.pattern) + amplitude**2 * other.doubt
     parts = np.array([np.eye(rank) / rank, model.brain, model.sensor_error(fitted)])
-    least = np.array([_LEAST_NOISE, _LEAST_NOISE, _LEAST_SHIFT**2])
+    shift = max(_LEAST_SHIFT, _OWN_SHARE * 1e3 * family.cap_error)
+    least = np.array([_LEAST_NOISE, _LEAST_NOISE, shift**2])
     left = np.sum((pattern - fitted) ** 2)
     levels = least + np.array([0.005 + left / 2, 0.02 + left, 10.0])
     shape = amplitudes[0] ** 2 * _across(source.pattern, source.doubt)

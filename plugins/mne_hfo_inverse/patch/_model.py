@@ -11,6 +11,7 @@ from scipy.spatial import KDTree
 
 from mne_hfo_suite.plugin import InverseProblem
 
+from ._cap import cap_movements
 from ._params import Params
 from ._patches import grow_patches
 
@@ -122,6 +123,7 @@ class Model:
         ranks = range(2, 2 + _N_NEIGHBOURS)
         distances, self._neighbours = KDTree(places).query(places, ranks)
         self._distances = distances.clip(0.005)
+        self._movements = cap_movements(places)
         gain = problem.gain[self._eeg].reshape(len(places), -1)
         gain = gain - gain.mean(axis=0)
         powers, modes = np.linalg.eigh(gain @ gain.T)
@@ -138,6 +140,14 @@ class Model:
             slopes = (volts[self._neighbours] - volts[:, None]) / self._distances
             variances[self._eeg] = np.mean((1e-3 * slopes) ** 2, axis=1)
         return (self.whitener * variances) @ self.whitener.T
+
+    def cap_error(self, pattern: np.ndarray) -> np.ndarray:
+        """Give the covariance of a pattern's error for each m2 of the cap's own."""
+        if not len(self._eeg):
+            return np.zeros_like(self.brain)
+        changes = self._movements @ (self.colour[self._eeg] @ pattern)
+        parts = self.whitener[:, self._eeg] @ changes.T
+        return parts @ parts.T
 
     def skull_error(self, pattern: np.ndarray) -> np.ndarray:
         """Give the covariance of a pattern's error if its blur is wrong by 100%.

@@ -17,8 +17,17 @@ class Params:
         40e-4, "The largest source, in m2; 1e-4 is 1 cm2.", at_least=5e-5, at_most=0.01
     )
     max_sources: int = param(3, "The most sources to look for.", at_least=1, at_most=5)
-    folds: Literal["auto", "right", "wrong"] = param(
-        "auto", "Whether the model's folds are the patient's; 'auto' asks the data."
+    folds: Literal["auto", "right", "wrong"] | None = param(
+        None,
+        "Whether the model's folds are the patient's; 'auto' asks the data. None is "
+        "'wrong' on the template, and else 'auto'.",
+    )
+    cap_error: float | None = param(
+        None,
+        "Median distance of the electrodes from their true places, in m. None is 0.009 "
+        "if they were placed by name, and 0.003 if digitised.",
+        at_least=0,
+        at_most=0.03,
     )
 
     def __post_init__(self) -> None:

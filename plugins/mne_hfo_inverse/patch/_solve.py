@@ -13,7 +13,7 @@ from ._posterior import best_threshold, membership, radius
 from ._search import DipoleSearch, signals_in
 
 _BRAIN_SHARE = 0.8  # of unknown noise, in the first search
-_GOOD_FIT, _POOR_FIT = 0.96, 0.7  # shares of the signals' power that are explained
+_GOOD_FIT = 0.96  # the share of the signals' power that is explained
 # Log evidence that a second source in step must add, and how softly that is judged.
 # One source on a wrong head often gains 10 from a second that is not there.
 _PAIR_COST, _PAIR_SOFTNESS = 20.0, 3.0
@@ -21,12 +21,13 @@ _TEMPLATE_ODDS, _OWN_ODDS = 1.5, 3.0  # log odds of right folds, given a close f
 _MOST_EVIDENCE = 3.0  # A fit by chance is never ruled out.
 _CLOSE_MISFIT, _MISFIT_WEIGHT = 0.02, 3.0
 _SUREST = 0.98
+_NAMED_ERROR, _DIGITISED_ERROR = 0.009, 0.003  # m, medians
 
 
 def patch(problem: InverseProblem, params: Params) -> InverseSolution:
     """Give each source its probability of lying in an active patch."""
     model = model_for(problem, params)
-    families = _families(model, params.folds)
+    families = _families(model, problem, params)
     data = problem.whitener @ problem.data
     background = np.eye(len(data)) / len(data)
     if not problem.noise_known:
@@ -55,20 +56,30 @@ def patch(problem: InverseProblem, params: Params) -> InverseSolution:
         values=values,
         threshold=best_threshold(values, model.areas),
         radius=radius(model.positions[values.argmax()], accounts, weights),
-        notes=_notes(accounts, weights, share, problem.is_template),
+        notes=_notes(accounts, weights, share, problem),
+        fit=float(min(share, 1)),
+        doubts=_doubts(accounts, weights, problem.is_template),
     )
 
 
-def _families(model: Model, folds: str) -> list[Family]:
+def _families(model: Model, problem: InverseProblem, params: Params) -> list[Family]:
+    folds = params.folds or ("wrong" if problem.is_template else "auto")
+    cap_error = params.cap_error
+    if cap_error is None:
+        cap_error = _NAMED_ERROR if problem.placed_by_name else _DIGITISED_ERROR
     if model.members is None:
         if folds == "right":
             raise ValueError(
                 "folds='right' needs a cortex, and this head model is a volume. Leave "
                 "folds out."
             )
-        return [Dipoles(model)]
+        return [Dipoles(model, cap_error)]
     kinds = {"wrong": WrongFolds, "right": RightFolds}
-    return [kind(model) for name, kind in kinds.items() if folds in (name, "auto")]
+    return [
+        kind(model, cap_error)
+        for name, kind in kinds.items()
+        if folds in (name, "auto")
+    ]
 
 
 def _weigh_folds(accounts: list[Account], is_template: bool) -> np.ndarray:
@@ -87,25 +98,35 @@ def _weigh_folds(accounts: list[Account], is_template: bool) -> np.ndarray:
     return np.array([1 - chance, chance])
 
 
+def _right_folds(accounts: list[Account], weights: np.ndarray) -> bool:
+    """Tell whether the map rests on the model's folds."""
+    return bool(weights @ [type(a.family) is RightFolds for a in accounts] > 0.5)
+
+
 def _notes(
-    accounts: list[Account], weights: np.ndarray, share: float, is_template: bool
+    accounts: list[Account], weights: np.ndarray, share: float, problem: InverseProblem
 ) -> tuple[str, ...]:
-    count = len(accounts[weights.argmax()].beliefs)
+    best = accounts[weights.argmax()]
+    count = len(best.beliefs)
     found = "One source explains" if count == 1 else f"{count} sources explain"
     notes = [f"{found} {share:.0%} of the power."]
-    if count > 1:
-        notes.append("The peak and its radius are those of one source only.")
-    if share < _POOR_FIT:
-        notes.append(
-            "The rest is noise or other activity. If the events do not stand out from "
-            "it, the map and its radius mean little; try a shorter window."
-        )
-    right = weights @ [type(account.family) is RightFolds for account in accounts]
-    if is_template and right > 0.5:
-        notes.append(
-            "The data fit the template's own folds, so the map is sharp. For a real "
-            "patient that is chance: pass folds='wrong'."
-        )
-    elif right <= 0.5:
+    if not _right_folds(accounts, weights):
         notes.append("The map is widened, as it cannot rest on the model's folds.")
+    if "eeg" in problem.info.get_channel_types():
+        error = 1e3 * best.family.cap_error
+        notes.append(f"The map allows for electrodes {error:.0f} mm out of place.")
     return tuple(notes)
+
+
+def _doubts(
+    accounts: list[Account], weights: np.ndarray, is_template: bool
+) -> tuple[str, ...]:
+    """Give the doubts that the core cannot know. It words that of a poor fit itself."""
+    doubts = []
+    if (count := len(accounts[weights.argmax()].beliefs)) > 1:
+        doubts.append(f"The peak and its radius are those of one of {count} sources.")
+    if is_template and _right_folds(accounts, weights):
+        doubts.append(
+            "The map is too sharp for a real patient: it rests on the template's folds."
+        )
+    return tuple(doubts)
