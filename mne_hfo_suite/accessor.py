@@ -306,12 +306,13 @@ class _Signals(_Accessor):
         head : HeadModel
             The head model, with this recording's electrodes.
         spikes : array of float | mne.Annotations | Detections | None
-            Times are in seconds. None finds the spikes in a Raw with ``janca``, and
-            takes time 0 of Epochs, which should be cut round spikes.
+            Times are in seconds. None finds the spikes in a Raw with ``scalp_spike``,
+            and takes time 0 of Epochs, which should be cut round spikes.
         method : str
             An inverse solver from `mne_hfo_suite.list_methods`.
         band : tuple of float | None
-            The ripple band in hertz; None is 80 to 240.
+            The ripple band in hertz; None is 80 to 240, or what the recording holds of
+            that. If it holds none, only the spikes are imaged.
         clusters : int | list of int | "auto"
             The clusters to take as pHFOs, numbered as in ``study.clusters``.
             `Study.reimage` changes them, and most of what follows, in a moment.
@@ -322,7 +323,7 @@ class _Signals(_Accessor):
         phfo_types : int | "auto"
             Likewise for pHFOs, which may come from several foci.
         remove_blinks : bool
-            Remove blinks with ICA first. This loads a copy of the recording.
+            Remove blinks with ICA first.
         ssd : bool
             Denoise the pHFOs by spatio-spectral decomposition.
         whiten : bool
@@ -348,29 +349,33 @@ class _Signals(_Accessor):
         Returns
         -------
         study : Study
+
+        See Also
+        --------
+        mne_hfo_suite.imaging.image : Pools several recordings of one patient.
         """
         from .imaging._pipeline import image
 
-        with mne.use_log_level(verbose):
-            return image(
-                self._inst,
-                head,
-                spikes=spikes,
-                method=method,
-                band=band,
-                n_jobs=n_jobs,
-                clusters=clusters,
-                spike_types=spike_types,
-                phfo_types=phfo_types,
-                remove_blinks=remove_blinks,
-                ssd=ssd,
-                whiten=whiten,
-                pooling=pooling,
-                n_resamples=n_resamples,
-                random_state=random_state,
-                detector_params=detector_params or {},
-                params=params,
-            )
+        return image(
+            self._inst,
+            head,
+            spikes=spikes,
+            method=method,
+            band=band,
+            n_jobs=n_jobs,
+            clusters=clusters,
+            spike_types=spike_types,
+            phfo_types=phfo_types,
+            remove_blinks=remove_blinks,
+            ssd=ssd,
+            whiten=whiten,
+            pooling=pooling,
+            n_resamples=n_resamples,
+            random_state=random_state,
+            detector_params=detector_params,
+            verbose=verbose,
+            **params,
+        )
 
 
 class _Responses(_Accessor):

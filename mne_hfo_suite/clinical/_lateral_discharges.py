@@ -192,6 +192,7 @@ def _discharges(
             f"These Detections hold {listing(spikes.kinds)}, not spikes. Use "
             "raw.hfo.detect('janca'), or lateralize_hfos()."
         )
+    spikes._require_one_recording()
     table = spikes.to_data_frame(redacted=False)
     table = table[table["kind"].isin(kinds) & table["channel"].isin(sides.index)]
     epoch = ["epoch"] if "epoch" in table else []

@@ -12,7 +12,7 @@ Columns = dict[str, np.ndarray]
 
 _REQUIRED = ("channel", "onset", "duration")
 _MEASURED = ("peak_time", "frequency", "amplitude")
-_RESERVED = ("epoch", "time", "artifact")
+_RESERVED = ("epoch", "recording", "time", "artifact")
 _BY_FREQUENCY = ("ripple", "fast_ripple")
 _OPEN = ""  # the kind of an event, until a combine step names it
 FAST_RIPPLE = 250.0

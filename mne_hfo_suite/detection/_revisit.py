@@ -86,7 +86,7 @@ class Revisit:
 
     def band(self, kind: str) -> tuple[float, float]:
         """Give the band, in hertz, in which an event of this kind shows."""
-        low, high = self._events.provenance.parameters["band"]
+        low, high = self._events.provenance.parameters["band"] or SPIKE_BAND
         if kind.endswith("spike") and low > SPIKE_BAND[1]:
             low, high = SPIKE_BAND
         elif 1.25 * low <= FAST_RIPPLE <= high / 1.25:

@@ -17,7 +17,22 @@ Spikes: TypeAlias = Sequence[float] | np.ndarray | mne.Annotations | Detections 
 
 SPIKE_BAND = (1.0, 35.0)
 SAME_SPIKE = 0.1  # seconds within which marks are taken for one spike
-_HIGHEST_HIGHPASS = 10.0
+_HIGHEST_HIGHPASS, _LOWEST_RATE = 10.0, 100.0  # hertz
+
+
+def require_spike_band(info: mne.Info) -> None:
+    """Refuse a recording in which spikes cannot show."""
+    if (info["highpass"] or 0) > _HIGHEST_HIGHPASS:
+        raise ValueError(
+            f"The recording is high-passed at {info['highpass']:g} Hz, which "
+            f"removes its spikes; the limit is {_HIGHEST_HIGHPASS:g} Hz. Use the "
+            "recording as it was before filtering."
+        )
+    if info["sfreq"] < _LOWEST_RATE:
+        raise ValueError(
+            f"At {info['sfreq']:g} Hz the recording cannot show a spike's shape. Use "
+            f"one that was sampled at {_LOWEST_RATE:g} Hz or faster."
+        )
 
 
 def spike_samples(
@@ -29,12 +44,7 @@ def spike_samples(
 ) -> np.ndarray:
     """Give one sample for each spike, in order. None suits only Epochs."""
     clock = reader.clock
-    if (reader.info["highpass"] or 0) > _HIGHEST_HIGHPASS:
-        raise ValueError(
-            f"The recording is high-passed at {reader.info['highpass']:g} Hz, which "
-            f"removes its spikes; the limit is {_HIGHEST_HIGHPASS:g} Hz. Use the "
-            "recording as it was before filtering."
-        )
+    require_spike_band(reader.info)
     strength = None
     if isinstance(spikes, Detections):
         samples, strength = _from_detections(spikes, reader)

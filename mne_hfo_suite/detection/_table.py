@@ -15,7 +15,7 @@ STANDARD = [
     "frequency",
     "amplitude",
 ]
-_EPOCH_GAP = 1000.0  # seconds between epochs in the column "time"
+_EPOCH_GAP = 1000.0  # seconds between epochs or recordings in the column "time"
 
 
 def make_table(parts: list[Columns], ch_names: list[str], clock: Clock) -> pd.DataFrame:
@@ -41,14 +41,21 @@ def make_table(parts: list[Columns], ch_names: list[str], clock: Clock) -> pd.Da
 def with_common_time(table: pd.DataFrame, clock: Clock) -> pd.DataFrame:
     """Add the column ``time`` that a detector's combine step is promised."""
     apart = clock.stretch / clock.sfreq + _EPOCH_GAP
-    table = table.assign(time=table["peak_time"] + table.get("epoch", 0) * apart)
+    keys = _stretch_columns(table)
+    stretch = table.groupby(keys).ngroup() if keys else 0
+    table = table.assign(time=table["peak_time"] + stretch * apart)
     return table.sort_values("time", kind="stable", ignore_index=True)
 
 
 def tidy(table: pd.DataFrame) -> pd.DataFrame:
     """Put the standard columns first, with fixed types, and the rows in order."""
-    epoch = ["epoch"] if "epoch" in table else []
-    own = [key for key in table if key not in [*STANDARD, *epoch]]
+    keys = _stretch_columns(table)
+    own = [key for key in table if key not in [*STANDARD, *keys]]
     types = dict.fromkeys(STANDARD, float) | {"channel": str, "kind": str}
-    table = table[[*STANDARD, *epoch, *own]].astype(types | dict.fromkeys(epoch, int))
-    return table.sort_values([*epoch, "onset"], kind="stable", ignore_index=True)
+    table = table[[*STANDARD, *keys, *own]].astype(types | dict.fromkeys(keys, int))
+    return table.sort_values([*keys, "onset"], kind="stable", ignore_index=True)
+
+
+def _stretch_columns(table: pd.DataFrame) -> list[str]:
+    """List the columns that tell what an event's times are counted from."""
+    return [key for key in ("recording", "epoch") if key in table]

@@ -1,5 +1,5 @@
 """Spike ripples, SSD, inverse, extent and concordance."""
 
-from ._ssd import Denoised, denoise_bursts
+import lazy_loader as _lazy
 
-__all__ = ["Denoised", "denoise_bursts"]
+__getattr__, __dir__, __all__ = _lazy.attach_stub(__name__, __file__)

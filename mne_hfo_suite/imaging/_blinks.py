@@ -1,6 +1,8 @@
-"""Removing blinks with MNE's ICA, from a copy of the recording."""
+"""Removing blinks with MNE's ICA, as the recording is read."""
 
 import warnings
+from collections.abc import Sequence
+from dataclasses import replace
 
 import mne
 import numpy as np
@@ -8,13 +10,15 @@ from scipy import signal, stats
 from sklearn.exceptions import ConvergenceWarning
 
 from .. import dsp
-from .._messages import Notes
 from ..anatomy import HeadModel
+from ..anatomy._mesh import unit
+from ..detection._search import Source
 from ..detection._spikes import SPIKE_BAND
 from ..recording._clips import read_clip
-from ..recording._montage import make_montage
+from ..recording._montage import ABSENT, Channel
 from ..recording._reader import Reader
 from ._events import complete
+from ._filling import field_covariance, free_of_reference, regression
 from ._scalp import electrode_positions
 
 _EXCERPT, _MOST_SECONDS, _LEAST_SECONDS = 4.0, 600.0, 10.0
@@ -27,18 +31,71 @@ _LEAST_KURTOSIS = 2.0
 _SLOW, _LEAST_SLOW_SHARE = 6.0, 0.85
 
 
+class _BlinklessReader(Reader):
+    """Subtracts ``patterns.T @ filters @ volts`` from the channels ``rows``."""
+
+    def __init__(
+        self, reader: Reader, rows: list[int], patterns: np.ndarray, filters: np.ndarray
+    ) -> None:
+        vars(self).update(vars(reader))
+        self._rows = rows
+        self._patterns, self._filters = np.float32(patterns), np.float32(filters)
+
+    def read(self, picks: Sequence[int], start: int, stop: int) -> np.ndarray:
+        """Read channels as `Reader` does, without the blinks."""
+        every = list(dict.fromkeys([*picks, *self._rows]))
+        block, course = super().read(every, start, stop), 0.0
+        rows = [block[every.index(row)] for row in self._rows]
+        for row, weights in zip(rows, self._filters.T, strict=True):
+            # A gap is filled with its channel's level, or it would be a step in others.
+            if (known := np.isfinite(row)).any():
+                level = row.mean(where=known)
+                course += np.outer(weights, np.where(known, row - level, 0))
+        if np.ndim(course):
+            for row, pattern in zip(rows, self._patterns.T, strict=True):
+                row -= pattern @ course
+        return block[: len(picks)]
+
+
 def without_blinks(
-    inst: mne.io.BaseRaw | mne.BaseEpochs,
-    names: list[str],
+    sources: Sequence[Source],
     head: HeadModel,
     random_state: int | np.random.Generator | None,
-    notes: Notes,
-) -> mne.io.BaseRaw | mne.BaseEpochs:
-    """Give a cleaned copy, or the recording itself if no component is a blink.
+) -> tuple[list[Source], list[mne.Projection]]:
+    """Give the recordings with readers that subtract each one's blinks.
 
-    The copy has the blink's map as a projector, so that the inverse knows what went.
+    The blinks' maps come as a projector, so that the inverse knows what went. They are
+    much the same in all recordings, so it holds no more of them than any one has.
     """
-    pieces, names, rate = _excerpts(inst, names)
+    names = [row.name for row in sources[0].rows]
+    cleaned, maps = [], []
+    for source in sources:
+        with source.notes.naming_errors():
+            channels, patterns, filters = _fit(source, head, random_state)
+        if len(patterns):
+            rows = [channel.source for channel in channels]
+            reader = _BlinklessReader(source.reader, rows, patterns, filters)
+            source = replace(source, reader=reader)
+            known = np.isin(names, [channel.name for channel in channels])
+            fill, _ = regression(
+                free_of_reference(field_covariance(head, names)), known
+            )
+            maps.append(unit(patterns @ fill.T))
+        cleaned.append(source)
+    if not maps:
+        return cleaned, []
+    vectors = np.linalg.svd(np.vstack(maps))[2][: max(map(len, maps))]
+    content = {"data": vectors, "col_names": names, "row_names": None}
+    content |= {"nrow": len(vectors), "ncol": len(names)}
+    return cleaned, [mne.Projection(data=content, desc="blinks")]
+
+
+def _fit(
+    source: Source, head: HeadModel, random_state: int | np.random.Generator | None
+) -> tuple[list[Channel], np.ndarray, np.ndarray]:
+    """Give the sound channels, and the blinks' patterns and filters on them as rows."""
+    pieces, channels, rate = _excerpts(source)
+    names, notes = [channel.name for channel in channels], source.notes
     data = np.concatenate(pieces, axis=1)
     variances = np.linalg.eigvalsh(data @ data.T)
     rank = int(np.sum(variances > 1e-9 * variances[-1]))
@@ -59,38 +116,20 @@ def without_blinks(
     blinks = _are_blinks(patterns, courses, rate, electrode_positions(head, names))
     if not blinks.any():
         notes.info("ICA found no blinks, so nothing was removed.")
-        return inst
+        return channels, patterns[blinks], patterns[blinks]
     filters = np.linalg.lstsq(data.T, courses[blinks].T, rcond=1e-5)[0].T
     patterns = patterns[blinks]
     notes.info(
         f"ICA removed {len(patterns)} of {len(courses)} components as blinks, largest "
         f"at {', '.join(names[row] for row in np.abs(patterns).argmax(axis=1))}."
     )
-
-    def subtract(volts: np.ndarray) -> np.ndarray:
-        # A gap is filled with its channel's level, or it would be a step in the others.
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", RuntimeWarning)
-            level = np.nanmean(volts, axis=-1, keepdims=True)
-        known = np.where(
-            np.isfinite(volts), volts, np.nan_to_num(level, posinf=0, neginf=0)
-        )
-        return volts - patterns.T @ (filters @ known)
-
-    clean = inst.copy().load_data()
-    clean.apply_function(subtract, picks=names, channel_wise=False, verbose="error")
-    vectors = patterns / np.linalg.norm(patterns, axis=1, keepdims=True)
-    content = {"data": vectors, "col_names": names, "row_names": None}
-    content |= {"nrow": len(vectors), "ncol": len(names)}
-    return clean.add_proj(mne.Projection(data=content, desc="blinks"), verbose="error")
+    return channels, patterns, filters
 
 
-def _excerpts(
-    inst: mne.io.BaseRaw | mne.BaseEpochs, names: list[str]
-) -> tuple[np.ndarray, list[str], float]:
+def _excerpts(source: Source) -> tuple[np.ndarray, list[Channel], float]:
     """Give evenly spread pieces without gaps in the spike band, on sound channels."""
-    reader = Reader(inst)
-    clock, channels = reader.clock, make_montage(inst.info, names, None).channels
+    reader, clock = source.reader, source.reader.clock
+    channels = [replace(row, pool=()) for row in source.rows if row.source != ABSENT]
     size = min(round(_EXCERPT * clock.sfreq), clock.stretch)
     centres = [
         start + first + size // 2
@@ -101,7 +140,7 @@ def _excerpts(
     step = max(int(clock.sfreq // _RATE), 1)
     clips = (read_clip(reader, channels, c, (size - 1) // 2) for c in centres[::every])
     pieces = np.array(
-        [dsp.bandpass(clip, clock.sfreq, SPIKE_BAND)[:, ::step] for clip in clips],
+        [dsp.bandpass(c, clock.sfreq, SPIKE_BAND)[:, ::step].copy() for c in clips],
         float,
     )
     whole, sound = complete(np.isfinite(pieces).all(axis=2))
@@ -111,7 +150,7 @@ def _excerpts(
             f"{seconds:.1f}. Leave remove_blinks out."
         )
     pieces = pieces[whole][:, sound]
-    kept = [channel.name for channel, ok in zip(channels, sound, strict=True) if ok]
+    kept = [channel for channel, ok in zip(channels, sound, strict=True) if ok]
     return pieces - pieces.mean(axis=1, keepdims=True), kept, clock.sfreq / step
 
 

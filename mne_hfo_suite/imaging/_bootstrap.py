@@ -70,7 +70,7 @@ def _groups(study: Study, notes: Notes) -> dict[str, np.ndarray]:
     """Give the scalp maps of each kind of spike that there is."""
     peaks, kinds = study._clips.peaks, study.spikes._table["kind"].to_numpy()
     if len(peaks):
-        whole, channels = complete(np.isfinite(peaks), "bootstrap's", notes)
+        whole, channels = complete(study._clips.usable(), "bootstrap's", notes)
         peaks, kinds = np.where(channels, peaks[whole], np.nan), kinds[whole]
     groups = {kind: peaks[kinds == kind] for kind in SPIKE_KINDS if kind in kinds}
     if len(groups) < 2:

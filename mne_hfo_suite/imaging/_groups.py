@@ -20,8 +20,9 @@ def summarise(
     rows = {}
     for kind in kinds:
         part = table[table["kind"] == kind]
-        if len(phases := part["phase"].dropna().to_numpy()):
-            mean = np.exp(1j * phases).mean()
+        if len(part):
+            phases = part["phase"].dropna().to_numpy()
+            mean = np.exp(1j * phases).mean() if len(phases) else np.nan
             rows[kind] = {
                 "count": len(part),
                 **part[list(measures)].median(),

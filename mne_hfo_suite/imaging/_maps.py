@@ -1,6 +1,6 @@
 """Source maps of any choice of a Study's spikes or candidates."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Integral
@@ -20,7 +20,7 @@ from ._ssd import Burst, burst_weights, calm_covariance, decompose
 from ._wiring import background_covariance
 
 _POOLINGS = ("power", "variance")
-_DRAWS_AT_ONCE = 50
+_DRAWS_AT_ONCE, _VALUES_AT_ONCE = 50, 10_000_000
 # Independent samples, about, in the background of one event.
 _SPIKE_FREEDOM, _BURST_FREEDOM = 5, 60
 
@@ -99,7 +99,7 @@ class Mapper:
     def spikes(self, chosen: np.ndarray) -> SourceMap:
         """Image the average of some spikes."""
         peaks = self._clips.peaks[chosen]
-        whole, channels = complete(np.isfinite(peaks))
+        whole, channels = complete(self._clips.usable(chosen))
         notes = self._first_notes(int(whole.sum()), len(whole))
         return self.spike_imager.source(
             np.where(channels, peaks[whole], np.nan)[..., None],
@@ -126,7 +126,7 @@ class Mapper:
             record |= {"n_resamples": n_draws, "random_state": seed_of(recipe)}
             check_resampled(len(bursts), notes)
         source = self._burst_imager.source(
-            [self._signal(bursts, channels, kept)],
+            self._signal(bursts, channels, kept),
             n_events=len(bursts),
             record=record,
             notes=notes,
@@ -150,22 +150,21 @@ class Mapper:
 
     def _signal(
         self, bursts: list[Burst], channels: np.ndarray, kept: int | None
-    ) -> np.ndarray:
-        """Give what is inverted, with NaN on the channels that are left out."""
-        pieces = [burst.signal for burst in bursts]
+    ) -> Iterator[np.ndarray]:
+        """Yield what is inverted in pieces, with NaN on the channels left out."""
+        pieces: Iterable[np.ndarray] = (burst.signal for burst in bursts)
         if kept is not None:
-            pieces = list(decompose(bursts, kept).bursts)
+            pieces = map(decompose(bursts, kept).project, bursts)
         # The solver reads its SNR against one burst's noise, and pooling lowers that.
         weights = burst_weights(bursts) * len(bursts)
-        joined = np.hstack(
-            [piece * np.sqrt(w) for piece, w in zip(pieces, weights, strict=True)]
-        ).astype(float)
+        pieces = (piece * np.sqrt(w) for piece, w in zip(pieces, weights, strict=True))
         if self._recipe.pooling == "variance":
-            variance = joined.var(axis=1, keepdims=True)
-            joined = variance / np.sqrt(variance.max())  # as volts
-        data = np.full((len(channels), joined.shape[1]), np.nan)
-        data[channels] = joined
-        return data
+            variance = np.hstack(list(pieces)).var(axis=1, keepdims=True)
+            pieces = [variance / np.sqrt(variance.max())]  # as volts
+        for piece in pieces:
+            data = np.full((len(channels), piece.shape[1]), np.nan)
+            data[channels] = piece
+            yield data
 
     def _resampled(
         self,
@@ -182,9 +181,12 @@ class Mapper:
         counts, peaks = np.zeros(len(source.values)), []
         with progress_bar(n_draws, "Resampling") as bar:
             draws = rng.integers(len(bursts), size=(n_draws, len(bursts)))
-            for some in np.array_split(draws, -(-n_draws // _DRAWS_AT_ONCE)):
+            size = sum(burst.signal.size for burst in bursts)
+            at_once = np.clip(_VALUES_AT_ONCE // size, 1, _DRAWS_AT_ONCE)
+            for some in np.array_split(draws, -(-n_draws // at_once)):
                 drawn = ([bursts[row] for row in rows] for rows in some)
-                stack = _one_length([self._signal(d, channels, kept) for d in drawn])
+                signals = (list(self._signal(d, channels, kept)) for d in drawn)
+                stack = _one_length([np.hstack(pieces) for pieces in signals])
                 values, extents = self._burst_imager.maps(stack)
                 counts += extents.sum(axis=0)
                 peaks.extend(source.positions[values.argmax(axis=1)])

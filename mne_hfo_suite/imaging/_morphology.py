@@ -7,7 +7,7 @@ from scipy import fft, signal, special
 from ..detection._spikes import SPIKE_BAND
 from ..results import Analysis, Study
 from . import _groups
-from ._events import SPIKE_KINDS
+from ._events import SPIKE_KINDS, WHICH_EVENT
 from ._traces import analytic, by_time, filtered, stacked, wavelet_power
 
 _SLOW_BAND = (4.0, 30.0)
@@ -20,7 +20,7 @@ _TRIGGERS, _LAGS = 0.2, 0.15
 _TRIGGER_SDS = 2.0
 _FREQUENCY_STEP = 10.0
 _CAUTION = (
-    "The events are of one recording, and pHFOs were chosen for their shape and "
+    "The events are of one patient, and pHFOs were chosen for their shape and "
     "timing, so the p-values describe and do not confirm."
 )
 
@@ -28,8 +28,7 @@ _CAUTION = (
 def hfo_morphology(study: Study) -> Analysis:
     """Measure every candidate; `Study.hfo_morphology` defines the measures."""
     clips, table = study._clips, study.events._table
-    times, sfreq = clips.times, clips.info["sfreq"]
-    band = study.provenance.parameters["band"]
+    times, sfreq, band = clips.times, clips.info["sfreq"], _band(study)
     traces = clips.event_traces * clips.polarity(clips.owners, table["channel"])
     fast = filtered(traces, sfreq, band)
     power = np.abs(analytic(fast)) ** 2
@@ -57,12 +56,12 @@ def hfo_morphology(study: Study) -> Analysis:
 def spike_morphology(study: Study) -> Analysis:
     """Measure every spike; `Study.spike_morphology` defines the measures."""
     clips, table = study._clips, study.spikes._table
-    times, sfreq = clips.times, clips.info["sfreq"]
-    band = study.provenance.parameters["band"]
+    times, sfreq, band = clips.times, clips.info["sfreq"], _band(study)
     traces = clips.spike_traces * clips.polarity(
         np.arange(len(table)), table["channel"]
     )
-    fast = filtered(traces, sfreq, band)
+    sought = _has_ripple_band(study)
+    fast = np.where(sought[:, None], filtered(traces, sfreq, band), np.nan)
     spectra = _spectra(fast, times, band)
     shapes = [_shape(trace, times) for trace in filtered(traces, sfreq, SPIKE_BAND)]
     amplitude, width = np.reshape(shapes, (-1, 2)).T
@@ -84,7 +83,7 @@ def spike_morphology(study: Study) -> Analysis:
     }
     grams, strengths = {}, {}
     for kind in SPIKE_KINDS:
-        if (own := (table["kind"] == kind).to_numpy()).any():
+        if (own := (table["kind"] == kind).to_numpy() & sought).any():
             grams[kind], counts = comodulogram(traces[own], times, band)
             heights = grams[kind].max(axis=1) - grams[kind].min(axis=1)
             best = heights.fillna(0).idxmax()
@@ -101,6 +100,19 @@ def spike_morphology(study: Study) -> Analysis:
         pd.DataFrame(list(strengths.values()), list(strengths), names),
         comodulogram=stacked(grams, "kind", "frequency"),
     )
+
+
+def _band(study: Study) -> tuple[float, float]:
+    """Give the ripple band. Without one, any will do: nothing is measured in it."""
+    return study.provenance.parameters["band"] or SPIKE_BAND
+
+
+def _has_ripple_band(study: Study) -> np.ndarray:
+    """Tell the spikes in whose recordings ripples were sought."""
+    spikes = study.spikes
+    parts = spikes._recordings or {0: spikes}
+    sought = [n for n, part in parts.items() if part.provenance.parameters["band"]]
+    return np.isin(spikes._table.get("recording", np.zeros(len(spikes))), sought)
 
 
 def comodulogram(
@@ -142,7 +154,8 @@ def _spectra(
 
 def _median_frequency(spectra: pd.DataFrame) -> np.ndarray:
     past_half = spectra.to_numpy().cumsum(axis=1) >= 0.5
-    return spectra.columns.to_numpy()[past_half.argmax(axis=1)]
+    median = spectra.columns.to_numpy()[past_half.argmax(axis=1)]
+    return np.where(past_half.any(axis=1), median, np.nan)
 
 
 def _shape(trace: np.ndarray, times: np.ndarray) -> tuple[float, float]:
@@ -168,8 +181,7 @@ def _analysis(
     **tables: pd.DataFrame,
 ) -> Analysis:
     """Tabulate the measures, test them, and average the curves by kind."""
-    own = [key for key in ("epoch", "peak_time", "channel", "kind") if key in events]
-    table = events[own].assign(**measures, phase=phase)
+    table = events.filter(WHICH_EVENT).assign(**measures, phase=phase)
     summary = _groups.summarise(table, kinds, list(measures))
     means = {
         key: values.groupby(table["kind"]).mean().reindex(summary.index)

@@ -1,82 +1,183 @@
-"""``raw.hfo.image()``: spikes, pHFOs, SSD, inverse; and ``study.reimage()``."""
+"""``image()``: spikes, pHFOs, SSD, inverse; and ``study.reimage()``."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import fields, replace
-from typing import Any
+from typing import Any, Literal
 
 import mne
 import numpy as np
 import pandas as pd
 
 from .._messages import Notes
+from .._threads import count_workers
 from ..anatomy import HeadModel
 from ..anatomy._zone import check_head
-from ..detection._detect import detect
+from ..detection._combine import together
+from ..detection._search import Source
 from ..detection._spikes import Spikes
 from ..detection._table import with_common_time
 from ..plugin import Detector, Findings, get_registry
-from ..recording._annotations import onsets_in
-from ..recording._reader import Reader
-from ..results import Detections, Provenance, Study
-from ..results._base import FrozenDict
+from ..results import Detections, Study
+from ..results._detections import Recording
+from . import _marks, _one_patient
 from ._assemble import assemble
-from ._events import collect
+from ._cutting import cut_clips
+from ._events import SPIKE_KINDS, Clips
+from ._filling import fill_clips
+from ._finding import find_events, ripple_band
 from ._maps import Recipe
-from ._problem import usable_channels
+from ._sources import clip_info, open_sources
 
 _DETECTOR = "spike_ripple"
 
 
 def image(
-    inst: mne.io.BaseRaw | mne.BaseEpochs,
+    recordings: Recording | Sequence[Recording],
     head: HeadModel,
+    spikes: Spikes | Sequence[Spikes] = None,
+    method: str = "sloreta",
     *,
-    spikes: Spikes,
-    band: tuple[float, float] | None,
-    remove_blinks: bool,
-    n_jobs: int | None,
-    detector_params: Mapping[str, Any],
-    **choices: Any,
+    same_patient: bool = False,
+    band: tuple[float, float] | None = None,
+    clusters: int | Sequence[int] | Literal["auto"] = "auto",
+    spike_types: int | Sequence[object] | Literal["auto"] = "auto",
+    phfo_types: int | Literal["auto"] = "auto",
+    remove_blinks: bool = False,
+    ssd: bool = True,
+    whiten: bool = True,
+    pooling: Literal["power", "variance"] = "power",
+    n_resamples: int = 0,
+    random_state: int | np.random.Generator | None = 0,
+    detector_params: dict[str, Any] | None = None,
+    n_jobs: int | None = None,
+    verbose: bool | str | int | None = None,
+    **params: Any,
 ) -> Study:
-    """Run the pipeline; the accessor documents the arguments."""
-    # First, so that a slip shows before the long steps.
-    choices = _spelt_out(choices)
-    if (clusters := choices.pop("clusters")) is not None:
-        detector_params = {**detector_params, "clusters": clusters}
-    recipe = Recipe(**choices)
-    marked = None
-    if isinstance(recipe.spike_types, tuple):
-        marked = _marked_samples(inst, spikes, recipe.spike_types)
-    names, skipped = usable_channels(inst.info, head)
-    if "eeg" not in inst.get_channel_types(names):
-        raise ValueError(
-            "image() needs scalp EEG, and this head model is for MEG. Cut epochs round "
-            "the events, and use epochs.hfo.localize()."
-        )
-    notes = Notes()
-    if remove_blinks:
-        from ._blinks import without_blinks
+    """Image the spikes and pHFOs of one patient's recordings together.
 
-        inst = without_blinks(inst, names, head, recipe.random_state, notes)
-    events = detect(
-        inst,
-        _DETECTOR,
-        band=band,
-        picks=names,
-        reference="average",
-        spikes=spikes,
-        n_jobs=n_jobs,
-        as_named=False,
-        **detector_params,
+    Spikes are judged, and candidates clustered, once over all recordings. These may
+    differ in their electrodes, bad channels, reference, sampling rate and filters.
+
+    Parameters
+    ----------
+    recordings : list of mne.io.Raw | list of mne.Epochs | mne.io.Raw | mne.Epochs
+        They are numbered from 0. A single one gives what its ``.hfo.image()`` gives.
+    head : HeadModel
+        The head model. Electrodes that it lacks are left out.
+    spikes : list | Detections | None
+        For each recording its times (s), Annotations or Detections, or None to find
+        them; or ``study.spikes`` of the same recordings.
+    method : str
+        An inverse solver from `mne_hfo_suite.list_methods`.
+    same_patient : bool
+        Pool the recordings even if their headers or BIDS names differ in the patient.
+    spike_types : int | list | "auto"
+        As for ``raw.hfo.image()``, but labels are a list, or None, for each recording.
+    band, clusters, phfo_types, remove_blinks, ssd, whiten, pooling
+        As for ``raw.hfo.image()``.
+    n_resamples, random_state, detector_params, n_jobs, verbose
+        Likewise.
+    **params
+        The solver's own parameters.
+
+    Returns
+    -------
+    study : Study
+        Of several recordings, its events and spikes have the column ``recording``, and
+        times count from that one's first sample. ``study.events.select(recording=0)``
+        gives one recording's.
+    """
+    # The arguments are checked first, so that a slip shows before the long steps.
+    recordings, labelled = _as_list(recordings), _marks.is_list(spike_types)
+    recipe = Recipe(
+        method=method,
+        params=params,
+        ssd=ssd,
+        whiten=whiten,
+        pooling=pooling,
+        spike_types=None if labelled else _unless_auto(spike_types),
+        phfo_types=_unless_auto(phfo_types),
+        n_resamples=n_resamples,
+        random_state=random_state,
     )
-    events = _with_parameters(events, remove_blinks=bool(remove_blinks))
-    events = replace(
-        events, skipped=skipped | dict(events.skipped), notes=(*notes, *events.notes)
+    detector = get_registry().get(Detector, _DETECTOR)
+    chosen = {} if _unless_auto(clusters) is None else {"clusters": clusters}
+    settings = detector.make_params({**(detector_params or {}), **chosen})
+    count, epoched = len(recordings), isinstance(recordings[0], mne.BaseEpochs)
+    given = _marks.spikes_by_recording(spikes, count, epoched=epoched)
+    labels = _marks.by_recording(
+        spike_types if labelled else None, count, "spike_types"
     )
-    found, clips = collect(inst, events)
-    if marked is not None:
-        recipe = replace(recipe, spike_types=_nearest_labels(marked, found))
-    return assemble(events, found, clips, head, recipe)
+    if not same_patient:
+        _one_patient.require_one_patient(recordings)
+
+    with mne.use_log_level(verbose):
+        notes, sources = Notes(), open_sources(recordings, head, count_workers(n_jobs))
+        _one_patient.require_distinct(sources)
+        _one_patient.doubt_moved_caps(sources, notes)
+        marked = [_marked(*each) for each in zip(sources, given, labels, strict=True)]
+        bands = [ripple_band(source, band, detector) for source in sources]
+        blinks: list[mne.Projection] = []
+        if remove_blinks:
+            from ._blinks import without_blinks
+
+            sources, blinks = without_blinks(sources, head, random_state)
+        events, searched, rejected = find_events(
+            sources, bands, given, detector, settings, notes
+        )
+        events = events._with(remove_blinks=bool(remove_blinks))
+        info = clip_info(sources, set(events.ch_names), blinks)
+        table, clips = cut_clips(sources, searched, events._table, info)
+        found = replace(
+            together(
+                {s.notes.number: p for s, p in zip(sources, searched, strict=True)}
+            ),
+            _table=table,
+            _tables={} if rejected is None else {"rejected": rejected},
+            _kinds=SPIKE_KINDS,
+            notes=(),
+        )
+        if count > 1:
+            events, clips = _filled(events, found, clips, head)
+        if labelled:
+            each = (
+                _marks.nearest_labels(own, found.select(recording=number))
+                for number, own in enumerate(marked)
+            )
+            recipe = replace(recipe, spike_types=tuple(x for own in each for x in own))
+        return assemble(events, found, clips, head, recipe)
+
+
+def _as_list(recordings: Recording | Sequence[Recording]) -> list[Recording]:
+    many = list(recordings) if isinstance(recordings, list | tuple) else [recordings]
+    if not many:
+        raise ValueError("recordings is empty. Give at least one Raw or Epochs.")
+    for kind in (mne.io.BaseRaw, mne.BaseEpochs):
+        if all(isinstance(inst, kind) for inst in many):
+            return many
+    kinds = ", ".join(dict.fromkeys(type(inst).__name__ for inst in many))
+    raise TypeError(
+        f"recordings must be a list of Raw, or a list of Epochs; got {kinds}. Open a "
+        "file with mhs.io.read_recording()."
+    )
+
+
+def _unless_auto(value: Any) -> Any:
+    return None if isinstance(value, str) and value == "auto" else value
+
+
+def _marked(source: Source, spikes: Spikes, labels: Any) -> pd.Series | None:
+    with source.notes.naming_errors():
+        return None if labels is None else _marks.marked_samples(source, spikes, labels)
+
+
+def _filled(
+    events: Detections, spikes: Detections, clips: Clips, head: HeadModel
+) -> tuple[Detections, Clips]:
+    notes, numbers = Notes(events.notes), spikes._table["recording"].to_numpy()
+    is_phfo = (events._table["kind"] == "phfo").to_numpy()
+    clips = fill_clips(clips, numbers, is_phfo, head, notes)
+    return replace(events, notes=tuple(notes)), clips
 
 
 def reimage(
@@ -88,72 +189,18 @@ def reimage(
     **choices: Any,
 ) -> Study:
     """Image a Study's clips anew; `Study.reimage` documents the arguments."""
-    changes = _spelt_out({k: v for k, v in choices.items() if v is not None})
+    changes = {k: _unless_auto(v) for k, v in choices.items() if v is not None}
+    if _marks.is_list(labels := changes.get("spike_types", ...)):
+        what = "rows of study.spikes"
+        changes["spike_types"] = _marks.as_labels(labels, len(study.spikes), what)
     if changes.get("method", study._recipe.method) == study._recipe.method:
         params = {**study._recipe.params, **params}
     recipe = replace(study._recipe, params=params, **changes)
-    if isinstance(recipe.spike_types, tuple):
-        _check_labels(recipe.spike_types, len(study.spikes), "rows of study.spikes")
     events = study.events
-    if clusters is not None:
-        events = _choose(events, _spelt_out({"clusters": clusters})["clusters"])
+    if clusters is not None and study._ripples_sought:
+        events = _choose(events, _unless_auto(clusters))
     head = study.head if head is None else check_head(head)
     return assemble(events, study.spikes, study._clips, head, recipe)
-
-
-def _spelt_out(choices: Mapping[str, Any]) -> dict[str, Any]:
-    """Turn ``"auto"`` into None, and labels of types into a tuple of text."""
-    spelt = {
-        key: None if isinstance(value, str) and value == "auto" else value
-        for key, value in choices.items()
-    }
-    labels: Any = spelt.get("spike_types")
-    if np.ndim(labels) == 1:
-        spelt["spike_types"] = tuple("" if pd.isna(x) else str(x) for x in labels)
-    return spelt
-
-
-def _check_labels(labels: Sequence[str], count: int, what: str) -> None:
-    if len(labels) != count:
-        raise ValueError(
-            f"spike_types has {len(labels)} labels for {count} {what}. Give one each."
-        )
-
-
-def _marked_samples(
-    inst: mne.io.BaseRaw | mne.BaseEpochs, spikes: Spikes, labels: Sequence[str]
-) -> pd.Series:
-    """Index the user's labels by the samples of the spikes that they were given for."""
-    clock = Reader(inst).clock
-    if isinstance(spikes, Detections):
-        table = spikes._table
-        samples = clock.to_samples(table["peak_time"], table.get("epoch", 0))
-    elif clock.epoched:
-        samples = np.arange(len(clock.starts)) * clock.stretch + (clock.stretch - 1) / 2
-    elif isinstance(spikes, mne.Annotations):
-        samples = clock.to_samples(onsets_in(spikes, inst) + spikes.duration / 2)
-    elif spikes is not None:
-        samples = clock.to_samples(np.atleast_1d(np.asarray(spikes, float)))
-    else:
-        raise ValueError(
-            "Labels in spike_types need the spikes that they belong to. Give spikes=, "
-            "or label the rows of study.spikes with study.reimage(spike_types=...)."
-        )
-    _check_labels(labels, len(samples), "epochs" if clock.epoched else "spikes")
-    return pd.Series(labels, samples)
-
-
-def _nearest_labels(marked: pd.Series, spikes: Detections) -> tuple[str, ...]:
-    table = spikes._table
-    samples = spikes._clock.to_samples(table["peak_time"], table.get("epoch", 0))
-    return tuple(marked.iloc[np.abs(marked.index - s).argmin()] for s in samples)
-
-
-def _with_parameters(events: Detections, **changes: Any) -> Detections:
-    parameters = FrozenDict(events.provenance.parameters, **changes)
-    return replace(
-        events, provenance=Provenance(events.provenance, parameters=parameters)
-    )
 
 
 def _choose(events: Detections, clusters: Any) -> Detections:
@@ -162,9 +209,8 @@ def _choose(events: Detections, clusters: Any) -> Detections:
     table = with_common_time(
         events._table.assign(row=range(len(events))), events._clock
     )
-    old = {
-        f.name: events.provenance.parameters[f.name] for f in fields(detector.params)
-    }
+    used = events.provenance.parameters  # an earlier release's may lack some
+    old = {f.name: used[f.name] for f in fields(detector.params) if f.name in used}
     params = detector.make_params(old | {"clusters": clusters})
     assert detector.combine is not None
     before: Findings = detector.combine(table, detector.make_params(old))
@@ -175,7 +221,7 @@ def _choose(events: Detections, clusters: Any) -> Detections:
     notes.relay(after.notes, (), after.doubts)
     kinds = after.events.sort_values("row")["kind"].to_numpy()
     return replace(
-        _with_parameters(events, clusters=params.clusters),
+        events._with(clusters=params.clusters),
         _table=events._table.assign(kind=pd.Series(kinds, dtype=str)),
         _tables=dict(after.tables),
         notes=tuple(notes),

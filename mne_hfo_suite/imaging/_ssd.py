@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +12,7 @@ from scipy.signal import windows
 _NEAR_SPIKE = 0.12  # seconds either side of a burst that are no background
 _TAPER = 0.08  # seconds at each end of a clip
 _SHRINKAGE = 0.05
-_BACKGROUND_SAMPLES = 97  # about as many as are independent
+BACKGROUND_SAMPLES = 97  # about as many as are independent
 _ABOVE_SPIKE = (100.0, 250.0)  # hertz; where muscle is sought during a burst
 
 
@@ -53,6 +54,8 @@ class Burst:
 
     def pick(self, channels: np.ndarray) -> "Burst":
         """Keep some channels, with their own average as the reference."""
+        if channels.all():
+            return self
         signal, background = self.signal[channels], self.background[channels]
         return Burst(
             signal - signal.mean(axis=0),
@@ -60,6 +63,20 @@ class Burst:
             self.clutter[channels],
             self.freedom,
         )
+
+
+class Components(NamedTuple):
+    """What SSD finds; `Denoised` documents it."""
+
+    filters: np.ndarray
+    patterns: np.ndarray
+    ratios: np.ndarray
+    weights: np.ndarray
+    noise: np.ndarray
+
+    def project(self, burst: Burst) -> np.ndarray:
+        """Give a burst's denoised signal."""
+        return self.patterns @ (self.filters.T @ burst.signal)
 
 
 def denoise_bursts(
@@ -115,26 +132,35 @@ def denoise_bursts(
         isolate(clip, sfreq, centre, seconds)
         for clip, centre, seconds in zip(clips, frequency, duration, strict=True)
     ]
-    return decompose(bursts, n_components)
+    components = decompose(bursts, n_components)
+    return Denoised(tuple(map(components.project, bursts)), *components)
 
 
-def isolate(clip: np.ndarray, sfreq: float, centre: float, seconds: float) -> Burst:
+def isolate(
+    clip: np.ndarray,
+    sfreq: float,
+    centre: float,
+    seconds: float,
+    n_background: int = BACKGROUND_SAMPLES,
+) -> Burst:
     """Cut the burst in the middle of a clip out, in time and in frequency."""
     length = clip.shape[1]
     time = np.abs(np.arange(length) - length // 2) / sfreq
     quiet = np.flatnonzero((time > _NEAR_SPIKE) & (time < time[0] - _TAPER))
-    quiet = quiet[np.linspace(0, len(quiet) - 1, _BACKGROUND_SAMPLES).astype(int)]
+    quiet = quiet[np.linspace(0, len(quiet) - 1, n_background).astype(int)]
     freqs = fft.rfftfreq(length, 1 / sfreq)
     taper = windows.tukey(length, 2 * _TAPER * sfreq / length)
     seconds = np.clip(seconds, 0.03, 2 * _NEAR_SPIKE)
     half_width, during = min(1 / seconds, centre / 5), time <= seconds / 2
-    spectrum = fft.rfft((clip - clip.mean(axis=1, keepdims=True)) * taper)
+    tapered = (clip - clip.mean(axis=1, keepdims=True)) * taper
+    spectrum = fft.rfft(tapered.astype(np.float32))
     own, wide = (_gain(freqs, centre, k * half_width) for k in (1, 2))
     low, high = _ABOVE_SPIKE
     other = _gain(freqs, (low + high) / 2, (high - low) / 2) * (1 - wide)
     background = fft.irfft(spectrum * wide, length)[:, quiet]
     background *= np.sqrt(np.sum(own**2) / np.sum(wide**2))
-    clutter = np.mean(fft.irfft(spectrum * other, length)[:, during] ** 2, axis=1)
+    rest = fft.irfft(spectrum * other, length)[:, during]
+    clutter = np.mean(np.square(rest, dtype=float), axis=1)
     return Burst(
         signal=fft.irfft(spectrum * own, length)[:, during].astype(np.float32),
         background=background.astype(np.float32),
@@ -143,11 +169,12 @@ def isolate(clip: np.ndarray, sfreq: float, centre: float, seconds: float) -> Bu
     )
 
 
-def decompose(bursts: Sequence[Burst], n_components: int | None = None) -> Denoised:
+def decompose(bursts: Sequence[Burst], n_components: int | None = None) -> Components:
     """Run SSD on isolated bursts."""
     weights = burst_weights(bursts)
     pairs = list(zip(bursts, weights, strict=True))
-    signal = _covariance(np.hstack([b.signal * np.sqrt(w) for b, w in pairs]))
+    moments = (w * b.signal.shape[1] * _covariance(b.signal) for b, w in pairs)
+    signal = sum(moments, np.zeros(1)) / sum(b.signal.shape[1] for b in bursts)
     signal /= weights.mean()
     freedom = sum(burst.freedom * weight for burst, weight in pairs)
     background = noise = calm_covariance([burst.background for burst in bursts])
@@ -171,8 +198,7 @@ def decompose(bursts: Sequence[Burst], n_components: int | None = None) -> Denoi
         raise ValueError(f"n_components must be from 1 to {rank}, got {n_components}.")
     patterns = basis @ noise @ filters[:, :n_components]
     filters = basis @ filters[:, :n_components]
-    denoised = tuple(patterns @ (filters.T @ burst.signal) for burst in bursts)
-    return Denoised(denoised, filters, patterns, ratios, weights, background)
+    return Components(filters, patterns, ratios, weights, background)
 
 
 def burst_weights(bursts: Sequence[Burst]) -> np.ndarray:
@@ -195,7 +221,7 @@ def _discount(powers: ArrayLike) -> np.ndarray:
 
 def _gain(freqs: np.ndarray, centre: float, half_width: float) -> np.ndarray:
     """Give a band with Butterworth edges, as run forwards and backwards."""
-    return 1 / (1 + ((freqs - centre) / half_width) ** 8)
+    return (1 / (1 + ((freqs - centre) / half_width) ** 8)).astype(np.float32)
 
 
 def _covariance(data: np.ndarray) -> np.ndarray:

@@ -21,7 +21,7 @@ def spike_types(clips: Clips, count: int | None) -> np.ndarray:
     """Number each spike's type from 1, the commonest; 0 is none."""
     numbers = np.zeros(len(clips.peaks), int)
     if len(numbers):
-        whole, channels = complete(np.isfinite(clips.peaks))
+        whole, channels = complete(clips.usable())
         whitener = _whitener(clips.sharp_backgrounds[whole][:, channels])
         maps = clips.sharp_peaks[whole][:, channels] @ whitener.T
         numbers[whole] = group_maps(maps, count, signed=True)

@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from ..anatomy._coordinates import place_text
+from ..detection._spikes import SPIKE_BAND
 from ..results import Analysis, Study
-from ._events import complete, whole_bursts
+from ._events import WHICH_EVENT, complete, whole_bursts
 from ._map_notes import by_note, with_names
 from ._scalp import electrode_positions
 from ._ssd import decompose
@@ -19,9 +20,8 @@ def cluster_view(study: Study) -> Analysis:
     """Gather the clusters' evidence; `Study.cluster_view` lists it."""
     clips, events = study._clips, study.events._table
     times, sfreq = clips.times, clips.info["sfreq"]
-    band = study.provenance.parameters["band"]
-    own = ["epoch", "peak_time", "channel", "kind", "cluster"]
-    table = events.reindex(columns=own[not study.events._clock.epoched :]).join(
+    band = study.provenance.parameters["band"] or SPIKE_BAND  # or there are no events
+    table = events.reindex(columns=[*events.filter(WHICH_EVENT), "cluster"]).join(
         _principal_components(events.filter(like="feature_").to_numpy(float))
     )
     traces = clips.event_traces * clips.polarity(clips.owners, events["channel"])
@@ -84,11 +84,11 @@ def type_view(study: Study) -> Analysis:
         else:
             part = spikes[spikes["type"] == name]
             peaks = clips.peaks[part.index]
-            whole, channels = complete(np.isfinite(peaks))
+            whole, channels = complete(clips.usable(part.index.to_numpy()))
             pattern = peaks[whole][:, channels].mean(axis=0)
             scalp[name][channels] = pattern / np.abs(pattern).max()
             traces = clips.spike_traces[part.index]
-        members[name] = part.filter(["epoch", "peak_time", "channel", "kind"])
+        members[name] = part.filter(WHICH_EVENT)
         waves[name] = by_time(traces, clips.times, _SEGMENT).set_axis(part.index)
         rows[name] = (
             len(part),

@@ -27,6 +27,7 @@ _MEANINGS = {
     "frequency": ("The event's own frequency.", "Hz"),
     "amplitude": ("The peak in the event's own band.", "V"),
     "epoch": ("Index of the epoch, from 0.", None),
+    "recording": ("Index of the recording among those pooled, from 0.", None),
     "artifact": ("The rule by which the event was redacted, if it was.", None),
 }
 

@@ -22,6 +22,7 @@ _EDF_YEARS = range(1985, 2085)
 
 def export(events: Detections, path: str | PathLike, *, overwrite: bool) -> Path:
     """Write marks; `Detections.export` documents the arguments."""
+    events._require_one_recording()
     path, clock = with_ending(path, ".edf", ".mrk"), events._clock
     table = events.to_data_frame(redacted=False)
     starts = np.array(clock.starts)[table["epoch"] if clock.epoched else 0]

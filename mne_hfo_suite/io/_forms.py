@@ -127,7 +127,7 @@ FORMS = {
     "clips": _form(
         "imaging._events.Clips",
         "info bursts owners event_traces spike_traces field_powers peaks backgrounds "
-        "sharp_peaks sharp_backgrounds",
+        "sharp_peaks sharp_backgrounds estimated",
     ),
     "burst": _form("imaging._ssd.Burst", "signal background clutter freedom"),
     "recipe": _form(

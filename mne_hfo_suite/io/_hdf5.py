@@ -39,13 +39,13 @@ def write(result: Any, path: Path, *, overwrite: bool) -> None:
         text = json.dumps(tree, allow_nan=False).encode()
         file.create_dataset("result", data=np.bytes_(text), track_times=False)
         file.attrs.update(format=FORMAT, format_version=VERSION, kind=tree[TAG])
-    content = bytearray(buffer.getvalue())
+    content = buffer.getbuffer()  # not a copy: a night's Study is large
     seal = (
         f"{FORMAT} format {VERSION}\nbytes {len(content)}\n"
         f"sha256 {hashlib.sha256(content[_BLOCK:]).hexdigest()}\n"
     )
     content[:_BLOCK] = seal.encode().ljust(_BLOCK, b"\0")
-    write_bytes({path: bytes(content)}, overwrite=overwrite)
+    write_bytes({path: content}, overwrite=overwrite)
 
 
 def _safe(key: str) -> str:

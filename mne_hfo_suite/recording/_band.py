@@ -9,6 +9,12 @@ _NYQUIST_SHARE = 0.99
 _NARROWEST = 1.25  # a band that is cut to a smaller ratio of its edges is refused
 
 
+class NoBandError(ValueError):
+    """The recording does not hold a band. ``cause`` says why, as a clause."""
+
+    cause = ""
+
+
 def resolve_band(
     info: mne.Info,
     band: tuple[float, float] | None,
@@ -39,10 +45,12 @@ def resolve_band(
         )
         return cut
     other = f"band=({cut[0]:g}, {cut[1]:g})" if wide else "a band within that limit"
-    raise ValueError(
+    error = NoBandError(
         f"The band {low:g}-{high:g} Hz cannot be had: {cause}. Use {remedy}, "
         f"or {other}."
     )
+    error.cause = cause
+    raise error
 
 
 def as_band(band: tuple[float, float]) -> tuple[float, float]:

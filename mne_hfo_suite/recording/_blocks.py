@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ._montage import Channel
+from ._montage import ABSENT, Channel
 from ._reader import Reader
 from ._spans import finite_spans
 
@@ -49,11 +49,14 @@ def read_channels(
     """Yield each channel's referenced float32 signal, NaN where it is unusable."""
     averages = dict(averages or {})
     pools = {channel.pool for channel in channels} - {(), *averages}
-    picks = sorted({i for c in channels for i in c.contacts}.union(*pools))
+    picks = sorted({i for c in channels for i in c.contacts}.union(*pools) - {ABSENT})
     rows = dict(zip(picks, reader.read(picks, start, stop), strict=True))
     for pool in pools:
         averages[pool] = _average(reader, (rows[i] for i in pool), start, stop)
     for channel in channels:
+        if channel.source == ABSENT:
+            yield np.full(stop - start, np.nan, np.float32)
+            continue
         row = rows[channel.source]
         if channel.pool or channel.minus is not None:
             other = (

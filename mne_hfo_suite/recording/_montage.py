@@ -12,6 +12,7 @@ from ._picks import BRAIN_TYPES, Picks, resolve_picks, unusable_channels
 from ._shafts import find_shafts, neighbour_pairs, scalp_channels
 
 _REFERENCES = ("bipolar", "average", "shaft")
+ABSENT = -1  # the source of a channel that this recording lacks; it reads as NaN
 
 
 @dataclass(frozen=True)

@@ -59,6 +59,8 @@ class Detections(Result):
     _unredacted: Mapping[str, np.ndarray] | None = None
     # The notes that source maps must carry, each about the "spikes" or the "events".
     _doubts: Mapping[str, str] = field(default_factory=dict)
+    # If the events are pooled, each recording's clock, spans and notes, by its number.
+    _recordings: Mapping[int, Detections] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "skipped", FrozenDict(self.skipped))
@@ -90,7 +92,8 @@ class Detections(Result):
         events : pandas.DataFrame
             ``onset`` (s), ``duration`` (s), ``channel``, ``kind``, ``peak_time`` (s),
             ``frequency`` (Hz) and ``amplitude`` (V, in the event's own band); for
-            Epochs, ``epoch``, the index into them; then the method's own columns.
+            Epochs, ``epoch``, the index into them; if several recordings were pooled,
+            ``recording``, the index into those; then the method's own columns.
             Times count as ``raw.times`` or ``epochs.times`` does.
         """
         return self._table.copy() if redacted else self._table[self._of_kind(None)]
@@ -122,6 +125,7 @@ class Detections(Result):
         self, ch_names: Sequence[str]
     ) -> tuple[np.ndarray, np.ndarray, list[str], list[tuple[str, ...]]]:
         """Give the onsets, durations, descriptions and ties of the annotations."""
+        self._require_one_recording()
         clock, table = self._clock, self.to_data_frame(redacted=False)
         onset = table["onset"].to_numpy()
         if clock.tmin is not None:
@@ -171,14 +175,16 @@ class Detections(Result):
         rates : pandas.DataFrame
             Indexed by channel: ``count``, ``minutes`` and ``rate`` (per minute).
         """
-        index = pd.Index(self.ch_names, name="channel")
-        channels = self._channel_numbers[self._of_kind(kind)]
-        count = pd.Series(np.bincount(channels, minlength=len(index)), index)
-        samples = [np.diff(spans).sum() for spans in self._analysed.values()]
-        minutes = pd.Series(samples, index, float) / self._clock.sfreq / 60
+        minutes, channels = self._minutes(), self._channel_numbers[self._of_kind(kind)]
+        count = pd.Series(np.bincount(channels, minlength=len(minutes)), minutes.index)
         return pd.DataFrame(
             {"count": count, "minutes": minutes, "rate": count / minutes}
         )
+
+    def _minutes(self) -> pd.Series:
+        samples = [np.diff(spans).sum() for spans in self._analysed.values()]
+        index = pd.Index(self.ch_names, name="channel")
+        return pd.Series(samples, index, float) / self._clock.sfreq / 60
 
     def rates_over_time(
         self, width: float | str = 60.0, *, kind: Kinds = None
@@ -213,6 +219,7 @@ class Detections(Result):
         tmin: float | None = None,
         tmax: float | None = None,
         epochs: ArrayLike | slice | None = None,
+        recording: int | None = None,
     ) -> Detections:
         """Keep some events. Channels, times and epochs also narrow what was analysed.
 
@@ -230,6 +237,9 @@ class Detections(Result):
             the table. Times keep their origin.
         epochs : array of int | array of bool | slice | None
             The epochs to keep. They keep their numbers.
+        recording : int | None
+            Of pooled recordings, the one to keep, counted from 0. The result is that
+            recording's own, as `to_epochs`, `export` and ``annotate`` need it.
 
         Returns
         -------
@@ -237,7 +247,7 @@ class Detections(Result):
         """
         from ._selection import select
 
-        return select(self, where, kind, channels, (tmin, tmax), epochs)
+        return select(self, where, kind, channels, (tmin, tmax), epochs, recording)
 
     def mark_spikes(
         self,
@@ -496,8 +506,22 @@ class Detections(Result):
         notes = tuple(dict.fromkeys([*self.notes, *notes]))
         return replace(self, provenance=provenance, notes=notes, **fields)
 
+    def _with(self, **parameters: Any) -> Detections:
+        """Give a copy whose provenance has these parameters."""
+        changed = FrozenDict(self.provenance.parameters, **parameters)
+        return replace(self, provenance=Provenance(self.provenance, parameters=changed))
+
+    def _require_one_recording(self) -> None:
+        """Refuse pooled events, whose times do not lie on one clock."""
+        if self._recordings:
+            raise ValueError(
+                f"These events come from {len(self._recordings)} recordings, each with "
+                "its own times. Take one of them first, as with select(recording=0)."
+            )
+
     def _check_date(self, new: Clock) -> None:
         """Refuse a recording that began at another time."""
+        self._require_one_recording()
         own = self._clock
         if own.meas_date and new.meas_date and own.meas_date != new.meas_date:
             raise ValueError(
@@ -507,6 +531,7 @@ class Detections(Result):
 
     def _check_recording(self, clock: Clock) -> None:
         """Refuse a recording on which the events' times would mean something else."""
+        self._require_one_recording()
         own = self._clock
         if (
             own.epoched != clock.epoched
@@ -525,10 +550,13 @@ class Detections(Result):
         counted, rates = self._of_kind(None), self.rates()
         counts = self._kind_column[counted].value_counts()
         busiest = rates["rate"][rates["count"] > 0].nlargest(3)
+        analysed = f"{len(rates)} channels, {rates['minutes'].max():.3g} min"
+        if self._recordings:
+            analysed += f" in {len(self._recordings)} recordings"
         rows = {
             "events": listing(f"{counts.get(kind, 0)} {kind}" for kind in self.kinds),
             "redacted": self._redaction(counted),
-            "analysed": f"{len(rates)} channels, {rates['minutes'].max():.3g} min",
+            "analysed": analysed,
             "busiest": listing(f"{name} ({r:.3g}/min)" for name, r in busiest.items()),
             "skipped": listing(self.skipped),
         }

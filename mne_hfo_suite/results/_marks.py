@@ -94,6 +94,7 @@ def ties_of(events: Detections) -> Ties:
 
 def own_marks(events: Detections) -> Marks:
     """Give every row of the events' table; ``tie`` is the number of its channel."""
+    events._require_one_recording()
     return replace(
         _from_table(events._table.select_dtypes("number"), events._clock),
         kind=events._kind_column,

@@ -12,6 +12,7 @@ from ..recording._clock import Clock
 from ..recording._spans import in_spans, intersect, unite
 from ._detections import Detections, Kinds
 from ._marks import own_marks, ties_of
+from ._pooled import one_recording
 
 _Limits = tuple[float | None, float | None]
 
@@ -23,11 +24,19 @@ def select(
     channels: str | Sequence[str] | None,
     limits: _Limits,
     epochs: Any,
+    recording: int | None,
 ) -> Detections:
     """Select; `Detections.select` documents the arguments."""
+    keep = _mask(events._table, where)
+    if recording is not None:
+        pooled, events = events, one_recording(events, recording)
+        if pooled._recordings:
+            keep = keep[(pooled._table["recording"] == recording).to_numpy()]
+    if limits != (None, None) or epochs is not None:
+        events._require_one_recording()
     table, names = events._table, _names(events, channels)
     span = _span(events._clock, limits, epochs)
-    keep = events._is_kind(kind) & _mask(table, where)
+    keep &= events._is_kind(kind)
     if channels is not None:
         keep &= table["channel"].isin(names).to_numpy()
     if limits != (None, None) or epochs is not None:
@@ -46,6 +55,7 @@ def select(
         "tmin": limits[0],
         "tmax": limits[1],
         "epochs": None if epochs is None else _epochs(events._clock, epochs),
+        "recording": None if recording is None else int(recording),
     }
     return events._after(
         "select",
@@ -62,10 +72,10 @@ def _mask(table: pd.DataFrame, where: Any) -> np.ndarray:
     if where is None:
         return np.ones(len(table), bool)
     if isinstance(where, str):
-        if found := re.search(r"\b(onset|peak_time|channel|epoch)\b", where):
+        if found := re.search(r"\b(onset|peak_time|channel|epoch|recording)\b", where):
             warn(
                 f"A query on {found[1]} leaves the analysed time as it is, so rates "
-                "will be too low. Use tmin, tmax, channels or epochs instead."
+                "will be too low. Use tmin, tmax, channels, epochs or recording."
             )
         try:
             where = table.eval(where, level=3)  # @name is the caller's variable

@@ -31,6 +31,7 @@ class Study(StudyAnalyses, Result):
     """HFOs on spikes, the spikes, and their source maps; made by ``.hfo.image()``.
 
     It keeps short clips of the events, and nothing else of the recording.
+    `mne_hfo_suite.imaging.image` makes one Study of several recordings.
 
     Attributes
     ----------
@@ -67,6 +68,19 @@ class Study(StudyAnalyses, Result):
     def clusters(self) -> pd.DataFrame:
         """One row for each cluster of candidates; empty if they were too few."""
         return self.events.tables.get("clusters", pd.DataFrame())
+
+    @property
+    def rejected(self) -> pd.DataFrame:
+        """What the spike finder did not take for spikes, each with its ``reason``.
+
+        It is empty if the spikes were given.
+        """
+        none = self.spikes._table[:0].drop(columns="type").assign(reason="")
+        return self.spikes.tables.get("rejected", none)
+
+    @property
+    def _ripples_sought(self) -> bool:
+        return self.provenance.parameters["band"] is not None
 
     @property
     def skipped(self) -> Mapping[str, str]:
@@ -178,10 +192,23 @@ class Study(StudyAnalyses, Result):
         return plot_maps(maps, resection=resection, soz=soz, **options)
 
     def _summary(self) -> dict[str, str]:
+        of_spikes = self.spikes._summary()
         rows = {
-            "spikes": self.spikes._summary()["events"],
+            "spikes": of_spikes["events"],
             "events": self.events._summary()["events"],
         }
+        if not self._ripples_sought:
+            rows = {
+                "spikes": str(len(self.spikes)),
+                "events": "ripples were not sought",
+            }
+        if not len(self.spikes):
+            rows = {"spikes": "no spikes, and so no map"}
+        if len(self.rejected):
+            reasons = self.rejected["reason"].value_counts().items()
+            rows["rejected"] = listing(f"{count} {why}" for why, count in reasons)
+        if self.spikes._recordings:
+            rows["analysed"] = of_spikes["analysed"]
         for name, source in self.maps.items():
             place = place_text(self.head, source.peak)
             rows[f"{name} map"] = f"peak at {place}; {source._brief_text()}"

@@ -1,0 +1,103 @@
+"""Opening a patient's recordings for imaging, so that all have the same electrodes."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import mne
+import numpy as np
+
+from ..anatomy import HeadModel
+from ..detection._search import Source
+from ..recording._montage import ABSENT, Channel
+from ..recording._notes import RecordingNotes
+from ..recording._open import open_recording
+from ..results._detections import Recording
+from ._problem import rows_in, usable_channels
+from ._scalp import electrode_positions
+
+
+def open_sources(
+    recordings: Sequence[Recording], head: HeadModel, workers: int
+) -> list[Source]:
+    """Open the recordings. Several take the head model's spelling and order."""
+    pooled = len(recordings) > 1
+    sources = []
+    for number, inst in enumerate(recordings):
+        notes = RecordingNotes(number if pooled else None)
+        with notes.naming_errors():
+            sources.append(_open(inst, head, notes, workers))
+    names = sources[0].montage.names
+    if pooled:
+        used = {name for source in sources for name in source.montage.names}
+        names = [name for name in head.ch_names if name in used]
+    places = dict(zip(names, electrode_positions(head, names), strict=True))
+    return [replace(s, rows=_rows(s, names), places=places) for s in sources]
+
+
+def _open(
+    inst: Recording, head: HeadModel, notes: RecordingNotes, workers: int
+) -> Source:
+    names, skipped = usable_channels(inst.info, head)
+    if "eeg" not in inst.get_channel_types(names):
+        raise ValueError(
+            "image() needs scalp EEG, and this head model is for MEG. Cut epochs round "
+            "the events, and use epochs.hfo.localize()."
+        )
+    reader, montage = open_recording(inst, names, "average", notes)
+    channels = montage.channels
+    if notes.number is not None:
+        spelling = _spelling(head, names)
+        channels = [replace(c, name=spelling[c.name]) for c in channels]
+    return Source(
+        inst=inst,
+        reader=reader,
+        montage=replace(
+            montage, channels=channels, skipped=skipped | montage.skipped, named=False
+        ),
+        notes=notes,
+        reference="average",
+        picked=True,
+        workers=workers,
+    )
+
+
+def _spelling(head: HeadModel, names: Sequence[str]) -> dict[str, str]:
+    return {n: head.ch_names[row] for n, row in rows_in(head.ch_names, names).items()}
+
+
+def _rows(source: Source, names: Sequence[str]) -> list[Channel]:
+    own = {channel.name: channel for channel in source.montage.channels}
+    return [own.get(name, Channel(name, ABSENT)) for name in names]
+
+
+def clip_info(
+    sources: Sequence[Source], analysed: set[str], more: Sequence[mne.Projection]
+) -> mne.Info:
+    """Describe the clips: the highest rate, and every recording's projectors.
+
+    It is a new Info, so that a Study carries nothing that identifies the patient.
+    """
+    names = [row.name for row in sources[0].rows if row.name in analysed]
+    sfreq = max(source.reader.clock.sfreq for source in sources)
+    projs = [proj for source in sources for proj in _projectors(source)]
+    blank = mne.create_info(names, sfreq, "eeg")
+    holder = mne.EvokedArray(np.zeros((len(names), 1)), blank, verbose="error")
+    return holder.add_proj([*projs, *more], verbose="error").info
+
+
+def _projectors(source: Source) -> list[mne.Projection]:
+    """Give a recording's projectors in the clips' spelling, but for its reference.
+
+    An average over some electrodes would take the others out of the pooled maps.
+    """
+    info = source.reader.info
+    spelling = {info.ch_names[c.source]: c.name for c in source.montage.channels}
+    projs = []
+    for proj in info["projs"]:
+        names = [spelling.get(name, name) for name in proj["data"]["col_names"]]
+        if np.ptp(proj["data"]["data"]) > 0:
+            data = proj["data"] | {"col_names": names}
+            projs.append(
+                mne.Projection(data=data, desc=proj["desc"], kind=proj["kind"])
+            )
+    return projs
