@@ -19,8 +19,13 @@ def together(found: Mapping[Any, Detections]) -> Detections:
     return found[None] if None in found else pool(found)
 
 
-def combine(found: Detections, detector: Detector, params: Any) -> Detections:
-    """Run the detector's combine step. The result's notes are that step's alone."""
+def combine(
+    found: Detections, detector: Detector, params: Any, *, keep: str = ""
+) -> Detections:
+    """Run the detector's combine step. The result's notes are that step's alone.
+
+    ``keep`` names a private column that the caller needs, and will drop.
+    """
     table, tables, notes = found._table, {}, Notes()
     minutes = found._minutes()
     if detector.combine is not None and minutes.any():
@@ -34,7 +39,8 @@ def combine(found: Detections, detector: Detector, params: Any) -> Detections:
         table = findings.events.drop(columns="time", errors="ignore")
         tables = dict(findings.tables)
         notes.relay(findings.notes, findings.warnings, findings.doubts)
-    table = tidy(table.drop(columns=[key for key in table if key.startswith(PRIVATE)]))
+    private = [key for key in table if key.startswith(PRIVATE) and key != keep]
+    table = tidy(table.drop(columns=private))
     require_kinds(table["kind"].unique(), detector)
     if found.skipped:
         logger.info(f"Left out: {why_skipped(dict(found.skipped))}")

@@ -16,6 +16,7 @@ from ..detection._table import STANDARD, tidy
 from ..recording._clips import read_clips
 from ..results import Detections
 from ._events import Clips, offsets
+from ._ringing import RINGING, without_ringing
 from ._ssd import BACKGROUND_SAMPLES, Burst, isolate
 
 _HALF = 0.5  # seconds either side of an event that are read
@@ -23,6 +24,7 @@ _SEARCH = 0.03  # seconds either side of its mark in which a spike's peak is sou
 _BEFORE = np.arange(-0.4, -0.1, 0.02)  # where the background of a spike is sampled
 # Candidates of one kind and cluster share as much background as this many have.
 _FULL_BACKGROUNDS, _LEAST_BACKGROUND = 250, 12
+_BURST_RATE = 500.0  # hertz; more samples of a ripple add nothing to its power
 _SINC_REACH = 16  # samples
 
 
@@ -48,8 +50,11 @@ def cut_clips(
     arrays = {key: np.empty((count, *s), np.float32) for key, s in shapes.items()}
     traces = np.empty((len(events), len(kept)), np.float32)
     owners, n_background = np.empty(len(events), int), _background_samples(events)
+    top = np.max(events["frequency"].to_numpy(), initial=0)
+    step = max(int(sfreq // max(_BURST_RATE, 2 * top)), 1)
     bursts: dict[int, Burst] = {}
     rows: list[dict] = []
+    ringing = dict(events.get(RINGING, {}))
     recording = np.broadcast_to(events.get("recording", 0), len(events))
     with progress_bar(len(events) + count, "Cutting clips") as bar:
         for number, (source, found) in enumerate(zip(sources, searched, strict=True)):
@@ -58,14 +63,21 @@ def cut_clips(
             middles = clock.to_samples(table["onset"] + table["duration"] / 2, epoch)
             shifts = clock.to_samples(table["peak_time"], epoch) - middles
             shifts = np.rint(shifts * sfreq / clock.sfreq).astype(int)
+            peaks = table["peak_time"].to_numpy() - clock.to_times(middles)[1]
             centres = np.concatenate([middles, found._spikes])
             line_freq = found.provenance.parameters["line_freq"]
             for i, clip in _clean_clips(source, names, centres, line_freq, sfreq):
                 bar.update()
                 if i < len(own):
                     event, row = own[i], table.index[i]
+                    ripple = without_ringing(clip, sfreq, peaks[i], ringing.get(row))
                     bursts[row] = isolate(
-                        clip, sfreq, event.frequency, event.duration, n_background[row]
+                        ripple,
+                        sfreq,
+                        event.frequency,
+                        event.duration,
+                        n_background[row],
+                        step,
                     )
                     traces[row] = clip[names.index(event.channel)].take(
                         clip.shape[1] // 2 + shifts[i] + kept, mode="clip"

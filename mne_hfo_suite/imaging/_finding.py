@@ -17,6 +17,7 @@ from ..recording._band import NoBandError, resolve_band
 from ..recording._notes import merge_notes
 from ..recording._spans import NO_SPANS
 from ..results import Detections
+from ._ringing import RINGING
 
 Band = tuple[float, float]
 
@@ -61,7 +62,7 @@ def find_events(
                 part = search(source, detector, params, band, own)
                 found[source.notes.number] = part
         searched.append(replace(part, _table=part._table[:0].copy()))
-    events = combine(together(found), detector, params)
+    events = combine(together(found), detector, params, keep=RINGING)
     events = with_notes(events, merge_notes([s.notes for s in sources], notes))
     return events, searched, rejected
 

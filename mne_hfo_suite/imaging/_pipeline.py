@@ -26,6 +26,7 @@ from ._events import SPIKE_KINDS, Clips
 from ._filling import fill_clips
 from ._finding import find_events, ripple_band
 from ._maps import Recipe
+from ._ringing import RINGING
 from ._sources import clip_info, open_sources
 
 _DETECTOR = "spike_ripple"
@@ -128,6 +129,9 @@ def image(
         events = events._with(remove_blinks=bool(remove_blinks))
         info = clip_info(sources, set(events.ch_names), blinks)
         table, clips = cut_clips(sources, searched, events._table, info)
+        events = replace(
+            events, _table=events._table.drop(columns=RINGING, errors="ignore")
+        )
         found = replace(
             together(
                 {s.notes.number: p for s, p in zip(sources, searched, strict=True)}

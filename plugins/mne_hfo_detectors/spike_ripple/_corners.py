@@ -88,13 +88,21 @@ class CornerModel:
         edge = 1 + (freqs / (0.93 * freqs[-1])) ** 24
         return np.sqrt(2 * self.rate / np.maximum(density, floor)) / edge
 
-    def fit(self, white: np.ndarray, gain: np.ndarray, rounds: int = 12) -> Fit:
+    def fit(
+        self,
+        white: np.ndarray,
+        gain: np.ndarray,
+        rounds: int = 12,
+        *,
+        ripple: bool = True,
+    ) -> Fit:
         """Fit a whitened spectrum; ``gain`` is the filter's times the whitener's."""
         signal = fft.irfft(white)[self._samples].astype(np.float32)
         bursts = 2 * fft.irfft(self._shapes * gain, 2 * self._size)
         lengths = np.linalg.norm(bursts[:, ::2], axis=1)
         corners = (bursts / lengths[:, None]).astype(np.float32).take(self._index)
-        atoms, count = np.vstack([corners, self._coarse]), len(corners)
+        atoms = np.vstack([corners, self._coarse]) if ripple else corners
+        count = len(corners)
         variances = np.full(len(atoms), signal @ signal / len(atoms), np.float32)
         live = np.arange(len(atoms))
         for left in range(rounds, -1, -1):

@@ -5,7 +5,7 @@ from scipy import fft
 
 from mne_hfo_suite import dsp
 
-from ._spectra import SECONDS, band_pass, burst_taper, emphasis, frequencies
+from ._spectra import SECONDS, band_pass, burst_taper, de_emphasis, frequencies
 
 _SPIKE_BAND = (4.0, 35.0)
 _SPIKE_SEARCH = 0.05  # seconds either side of the mark
@@ -41,7 +41,7 @@ def ripple_band(
     size = 4 * (n_bins - 1)
     rate, freqs = size / SECONDS, frequencies(n_bins)
     gain = np.abs(fft.rfft(band_pass(band, rate), size))[:n_bins]
-    gain /= np.maximum(emphasis(freqs), 0.1)
+    gain *= de_emphasis(freqs)
     traces = fft.fftshift(fft.irfft(spectra * gain * rate, size), axes=1)
     return traces, gain, rate
 

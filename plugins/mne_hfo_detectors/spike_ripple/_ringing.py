@@ -19,6 +19,7 @@ _N_CUT_OFFS = 14
 _SHARPEST, _TEACHERS = 4, 40  # spikes that choose the design, and that correct it
 _ROUNDS = 3
 _DOUBT = 0.3  # SD of the design's gain at each frequency, before any correction
+_BENEFIT = 1.0  # by which a ripple must lower the cost of the fit
 _MOST_GAIN = 1.2  # a filter hardly amplifies; more would be a ripple taken for ringing
 
 
@@ -76,6 +77,10 @@ def find_ringing(
         for i, whitener in zip(np.flatnonzero(tested), whiteners[tested], strict=True):
             gain, variance = lessons.gain(spike[best] != spike[i])
             fit = model.fit(white[i], gain * whitener)
+            # A run of points can also be read as blunter ones under a ripple.
+            alone = model.fit(white[i], gain * whitener, ripple=False)
+            if alone.cost < fit.cost + _BENEFIT:
+                fit = alone
             ringing[i] = gain * fit.spike
             excess[i] = model.excess(fit, variance * np.abs(fit.spike * whitener) ** 2)
     return ringing, excess

@@ -23,6 +23,11 @@ def emphasis(freqs: np.ndarray) -> np.ndarray:
     return squared / np.hypot(squared, 1) * high_pass
 
 
+def de_emphasis(freqs: np.ndarray) -> np.ndarray:
+    """Give the gain that undoes `emphasis`, but for the slow waves."""
+    return 1 / np.maximum(emphasis(freqs), 0.1)
+
+
 def band_pass(band: tuple[float, float], rate: float) -> np.ndarray:
     """Give the taps of the paper's filter, as run forwards and backwards."""
     size = round(FILTER * rate) | 1

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from scipy import fft
 
 from mne_hfo_suite import dsp
 
@@ -9,15 +10,18 @@ from ._evidence import extent, measure_ripple, ripple_band
 from ._params import Params
 from ._ringing import find_ringing
 from ._rules import on_spike, oscillates
-from ._spectra import emphasis, frequencies
+from ._spectra import SECONDS, de_emphasis, emphasis, frequencies
 
 _BELOW, _LEAST_BELOW = (36.0, 76.0), 0.3
 _SHIFT = 0.05  # seconds from a candidate's peak within which its ripple's is sought
 
 
 def unmask(events: pd.DataFrame, params: Params, lowest: float) -> pd.DataFrame:
-    """Add the column ``excess``. Where it is enough, the measures are the ripple's."""
-    events = events.assign(excess=np.nan)
+    """Add the column ``excess``. Where it is enough, the measures are the ripple's.
+
+    For imaging to subtract, ``_ringing`` then holds seconds from the peak, and volts.
+    """
+    events = events.assign(excess=np.nan, _ringing=None)
     riders = events[on_spike(events, params)]
     # Each recording has its own filters.
     for _, some in riders.groupby(riders.get("recording", riders["_top"])):
@@ -39,7 +43,20 @@ def unmask(events: pd.DataFrame, params: Params, lowest: float) -> pd.DataFrame:
             )
             ripples = ripples[oscillates(ripples, params)]
             events.loc[ripples.index, ripples.columns] = ripples
+            rows = some.index[more]
+            shifts = events["peak_time"][rows] - some["peak_time"][rows]
+            for row, shift, own in zip(rows, shifts, ringing[more], strict=True):
+                events.at[row, "_ringing"] = _wave(own, shift)
     return events
+
+
+def _wave(spectrum: np.ndarray, peak: float) -> np.ndarray:
+    """Give the times from a later peak, and the volts, of an emphasised spectrum."""
+    size = 16 * (len(spectrum) - 1)
+    volts = fft.irfft(spectrum * de_emphasis(frequencies(len(spectrum))), size)
+    times = (np.arange(size) / size - 0.5) * SECONDS - peak
+    wave = np.array([times, fft.fftshift(volts) * size / SECONDS], np.float32)
+    return wave[:, size // 4 : -size // 4].copy()
 
 
 def _pointed(spectra: np.ndarray, band: tuple[float, float]) -> np.ndarray:
