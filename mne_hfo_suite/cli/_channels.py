@@ -2,6 +2,7 @@
 
 import argparse
 import math
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
@@ -12,10 +13,15 @@ from ._parameters import add_typed, given
 from ._parser import Parser
 
 
-def add_recording(parser: Parser, out: str) -> None:
+def add_recording(parser: Parser, out: str, *, several: bool = False) -> None:
     """Add the recording, the options for opening it, and where the result goes."""
-    parser.usage = "%(prog)s RECORDING [options]"
-    parser.add_argument("recording", type=Path, help="any file that MNE reads")
+    if several:
+        parser.usage = "%(prog)s RECORDING [RECORDING ...] [options]"
+        text = "any files that MNE reads, of one patient; they are pooled"
+        parser.add_argument("recordings", type=Path, nargs="+", help=text)
+    else:
+        parser.usage = "%(prog)s RECORDING [options]"
+        parser.add_argument("recording", type=Path, help="any file that MNE reads")
     parser.add_argument("--out", "-o", metavar="FILE", help=out)
     parser.add_argument(
         "--plot", type=Path, metavar="FILE", help="also write a picture, such as a .png"
@@ -24,9 +30,11 @@ def add_recording(parser: Parser, out: str) -> None:
     add_typed(
         parser, "--band", tuple[float, float], "edges in hertz (default: the method's)"
     )
-    parser.add_argument(
-        "--bads", metavar="NAMES", help='more channels to leave out, as "A1-3, B7"'
-    )
+    text = 'more channels to leave out, as "A1-3, B7"'
+    if several:
+        text += "; once for all recordings, or once for each"
+    action = "append" if several else "store"
+    parser.add_argument("--bads", action=action, metavar="NAMES", help=text)
     parser.add_argument(
         "--keep-bad", action="store_true", help="analyse channels that are marked bad"
     )
@@ -50,13 +58,31 @@ def add_channel_options(parser: Parser) -> None:
 
 def open_file(args: argparse.Namespace, path: Path | None = None) -> Any:
     """Open the recording, or another of the same patient, with its bad channels."""
-    from ..io import read_recording
+    return open_files(args, [path or args.recording], [args.bads])[0]
 
-    inst = read_recording(path or args.recording, partial=args.partial)
-    bads = [] if args.keep_bad else inst.info["bads"]
-    more = _named(args.bads, inst.ch_names, "--bads") if args.bads else []
-    inst.info["bads"] = list(dict.fromkeys([*bads, *more]))
-    return inst
+
+def open_files(
+    args: argparse.Namespace, paths: list[Path], bads: list[str | None]
+) -> list[Any]:
+    """Open recordings. ``bads`` has one text for them all, or one for each."""
+    from ..io import read_recording
+    from ..recording._matching import match_channels
+
+    opened = [read_recording(path, partial=args.partial) for path in paths]
+    if len(bads) == 1 and bads[0]:
+        known = dict.fromkeys(name for inst in opened for name in inst.ch_names)
+        _named(bads[0], list(known), "--bads")  # one recording may lack a name
+    for inst, text in zip(opened, bads * len(paths), strict=False):
+        more = []
+        if text and len(bads) > 1:
+            more = _named(text, inst.ch_names, "--bads")
+        elif text:
+            more = list(
+                compress(inst.ch_names, match_channels(text, inst.ch_names).mask)
+            )
+        own = [] if args.keep_bad else inst.info["bads"]
+        inst.info["bads"] = list(dict.fromkeys([*own, *more]))
+    return opened
 
 
 def apply_labels(args: argparse.Namespace, inst: Any) -> dict[str, list[str]]:

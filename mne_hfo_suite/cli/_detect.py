@@ -39,7 +39,9 @@ def main(args: argparse.Namespace) -> int:
     labels = _channels.apply_labels(args, inst)
     events = inst.hfo.detect(
         args.method,
-        spikes=read_spikes(args, inst, **({} if args.labels else table_options(args))),
+        spikes=read_spikes(
+            args.spikes, args, inst, **({} if args.labels else table_options(args))
+        ),
         **_channels.channel_options(args, inst),
         **parameters(args),
     )

@@ -29,9 +29,17 @@ _OPTIONS: dict[str, tuple[Any, str]] = {
 def add_arguments(parser: Parser) -> None:
     """Declare the options."""
     _channels.add_recording(
-        parser, "an .h5 file, or a folder (default: RECORDING_METHOD.h5 here)"
+        parser,
+        "an .h5 file, or a folder (default: RECORDING_METHOD.h5 here)",
+        several=True,
     )
-    add_table_options(add_mark_options(parser, "marks (default: find the spikes)"))
+    parser.add_argument(
+        "--same-patient",
+        action="store_true",
+        help="pool recordings whose headers differ in the patient",
+    )
+    text = "marks; once for each recording, or none for one (default: find the spikes)"
+    add_table_options(add_mark_options(parser, text, several=True))
     group = parser.add_argument_group("anatomy", "The default head is the template.")
     head = group.add_mutually_exclusive_group()
     head.add_argument("--subject", metavar="NAME", help="a FreeSurfer subject")
@@ -62,21 +70,24 @@ def main(args: argparse.Namespace) -> int:
     import pandas as pd
 
     from ..anatomy._files import make_head, read_zone
+    from ..imaging import image
+    from ..imaging._sources import all_electrodes
 
     table = "concordance" if args.resection_mask or args.soz_mask else None
     output = Output(args, (".h5",), table, pictures=(".png", ".html"))
-    inst = _channels.open_file(args)
-    spikes = read_spikes(args, inst, **table_options(args))
-    head = make_head(inst.info, **_head_options(args))
+    recordings, spikes = _open(args)
+    head = make_head(all_electrodes(recordings), **_head_options(args))
     zones = {
         name: read_zone(head, path, space=args.space)
         for name in ("resection", "soz")
         if (path := getattr(args, f"{name}_mask"))
     }
-    study = inst.hfo.image(
+    study = image(
+        recordings,
         head,
         spikes,
         args.method,
+        same_patient=args.same_patient,
         n_jobs=args.n_jobs,
         detector_params=parameters(args, "--detector"),
         **given(args, "band", *_OPTIONS),
@@ -95,6 +106,33 @@ def main(args: argparse.Namespace) -> int:
     if output.picture:
         _draw(study, output, zones)
     return 0
+
+
+def _open(args: argparse.Namespace) -> tuple[list[Any], list[Any]]:
+    """Give the recordings, and each one's marks or None."""
+    count = len(args.recordings)
+    marks, bads = args.spikes or [None] * count, args.bads or [None]
+    if len(marks) != count:
+        raise ValueError(
+            f"--spikes names {len(marks)} files for {count} recordings. Give it once "
+            "for each, in their order; --spikes none has that one's spikes found."
+        )
+    if len(bads) not in (1, count):
+        raise ValueError(
+            f"--bads is given {len(bads)} times for {count} recordings. Give it once "
+            "for all, or once for each in their order; --bads none adds none."
+        )
+    if count > 1:  # the Study knows them by their numbers alone
+        for number, path in enumerate(args.recordings):
+            say(f"recording {number}: {path}")
+    marks, bads = (
+        [None if str(x) == "none" else x for x in xs] for xs in (marks, bads)
+    )
+    recordings = _channels.open_files(args, args.recordings, bads)
+    return recordings, [
+        read_spikes(path, args, inst, **table_options(args))
+        for path, inst in zip(marks, recordings, strict=True)
+    ]
 
 
 def _head_options(args: argparse.Namespace) -> dict[str, Any]:

@@ -100,10 +100,13 @@ def read_labels(
     return labels
 
 
-def add_mark_options(parser: argparse.ArgumentParser, help: str) -> Any:
+def add_mark_options(
+    parser: argparse.ArgumentParser, help: str, *, several: bool = False
+) -> Any:
     """Add the options that `read_spikes` reads, and give their group."""
     group = parser.add_argument_group("spike marks")
-    group.add_argument("--spikes", type=Path, metavar="FILE", help=help)
+    action = "append" if several else "store"
+    group.add_argument("--spikes", type=Path, action=action, metavar="FILE", help=help)
     group.add_argument(
         "--kind",
         action="append",
@@ -124,19 +127,19 @@ def add_mark_options(parser: argparse.ArgumentParser, help: str) -> Any:
 
 
 def read_spikes(
-    args: argparse.Namespace, inst: Any, **table: Any
+    path: Path | None, args: argparse.Namespace, inst: Any, **table: Any
 ) -> mne.Annotations | None:
     """Give the marked spikes, or None if they are to be found."""
     import mne
 
     from ..io import read_marks
 
-    if args.spikes is None:
+    if path is None:
         return None
     if not isinstance(inst, mne.io.BaseRaw):
         raise ValueError("Epochs have their spike at time 0. Leave --spikes out.")
     return read_marks(
-        args.spikes,
+        path,
         inst,
         kind=args.kind or "spike",
         **{key: getattr(args, key) for key in ("unit", "origin", "sfreq", "decimal")},

@@ -23,7 +23,10 @@ class Output:
         *,
         pictures: tuple[str, ...] = _PICTURES,
     ) -> None:
-        stem = re.sub(r"(?:\.\w+)(?:\.gz)?$", "", args.recording.name)
+        first, *others = args.recordings if "recordings" in args else [args.recording]
+        stem = re.sub(r"(?:\.\w+)(?:\.gz)?$", "", first.name)
+        if others:
+            stem += f"_and_{len(others)}_more"
         usual = f"{stem}_{args.method}{endings[0]}"
         out = Path(args.out or "").expanduser()
         if (args.out or "").endswith(("/", os.sep)):

@@ -57,6 +57,8 @@ class Parser(argparse.ArgumentParser):
             hint = "Put quotes round a value with spaces"
             if "recording" in parsed and os.path.isfile(extra[0]):
                 hint = "This takes one recording, and hfo-suite report takes several"
+            elif "recordings" in parsed and os.path.isfile(extra[0]):
+                hint = "Name the recordings together, and repeat --spikes for each file"
             self.error(f"{extra[0]!r} is one argument too many. {hint}")
         return parsed
 

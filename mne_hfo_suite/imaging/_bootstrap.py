@@ -35,7 +35,8 @@ def bootstrap(
     if size < _FEW_SPIKES:
         notes.warn(f"The smallest group has {size} spikes, so chance decides much.")
     is_phfo = (study.events._table["kind"] == "phfo").to_numpy()
-    imager = Mapper(study._clips, is_phfo, study.head, study._recipe).spike_imager
+    spikes, head = study.spikes._table, study.head
+    imager = Mapper(study._clips, spikes, is_phfo, head, study._recipe).spike_imager
     rng, rows = np.random.default_rng(random_state), []
     counts = {kind: n_resamples if len(g) > size else 1 for kind, g in groups.items()}
     with progress_bar(sum(counts.values()), "Drawing spikes") as bar:

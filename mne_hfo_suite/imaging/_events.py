@@ -61,10 +61,10 @@ class Clips:
         return offsets(self.info["sfreq"]) / self.info["sfreq"]
 
     def measured(self, spikes: np.ndarray | slice) -> np.ndarray:
-        """Tell the channels that were recorded at half or more of some spikes."""
+        """Tell the channels that were recorded at a third or more of some spikes."""
         if self.estimated is None:
             return np.ones(len(self.info.ch_names), bool)
-        return self.estimated[spikes].mean(axis=0) <= 0.5
+        return self.estimated[spikes].mean(axis=0) <= 2 / 3
 
     def usable(self, spikes: np.ndarray | slice = slice(None)) -> np.ndarray:
         """Give the mask (n, n_channels) of what a map of some spikes may use."""

@@ -65,7 +65,7 @@ def fill_clips(
             lacking.append(f"{listing(np.array(names)[~mask], 3)} in recording {n}")
     notes.info(
         "Electrodes that a recording lacks are estimated from its others: "
-        f"{'; '.join(lacking)}. A map leaves out those that most of its events lack."
+        f"{'; '.join(lacking)}."
     )
     return replace(clips, estimated=estimated)
 

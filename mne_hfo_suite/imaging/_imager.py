@@ -66,23 +66,19 @@ class Imager:
         self._last: tuple[object, Solver] | None = None
         self._wiring, self._miswired = Miswiring(), dict[str, str]()
 
-    def check_wiring(
-        self, background: mne.Covariance | None, *, leave_out: bool = True
-    ) -> bool:
-        """Tell whether any electrode is miswired. Every map will warn of it.
+    def miswiring(self, background: mne.Covariance | None) -> Miswiring:
+        """Find the electrodes that a background shows to be miswired."""
+        return find_miswiring(self._head, self._names, self._info["projs"], background)
 
-        Such electrodes are left out too, if they are few and can be spared.
-        """
-        projs = self._info["projs"]
-        self._wiring = find_miswiring(self._head, self._names, projs, background)
-        suspects = self._wiring.names
-        if suspects and leave_out and not self._wiring.is_widespread:
+    def heed(self, wiring: Miswiring, *, leave_out: bool = True) -> None:
+        """Warn of them with every map, and leave them out if they can be spared."""
+        self._wiring, suspects = wiring, wiring.names
+        if suspects and leave_out and not wiring.is_widespread:
             rest = self._info.copy()
             rest["bads"] = [*rest["bads"], *suspects]
             with suppress(ValueError):  # The others are too few, or leave a side bare.
                 usable_channels(rest, self._head, meg=True)
                 self._miswired = dict.fromkeys(suspects, "fits no source")
-        return bool(self._wiring)
 
     def maps(self, stack: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Image each data set alone, pooling its power over time.
@@ -117,6 +113,7 @@ class Imager:
         n_events: int | None = None,
         record: Mapping[str, Any] | None = None,
         notes: Notes | None = None,
+        reasons: Mapping[str, str] | None = None,
     ) -> SourceMap:
         """Image events together, and resample them for confidence.
 
@@ -141,6 +138,8 @@ class Imager:
             More parameters for the provenance.
         notes : Notes | None
             The map's notes so far. With them, too few events are a warning.
+        reasons : dict | None
+            Why channels are NaN, where the caller knows.
 
         Returns
         -------
@@ -159,6 +158,7 @@ class Imager:
             n_samples, nave = mean.shape[1], nave * len(kept)
             moment = mean @ mean.T / n_samples
         solver, keep, faults = self._solver_for(tally, nave * moment)
+        faults = {name: (reasons or {}).get(name, why) for name, why in faults.items()}
         kept = [data[keep] for data in kept]
         names, moment = [self._names[i] for i in keep], moment[np.ix_(keep, keep)]
         in_study, notes = notes is not None, Notes() if notes is None else notes

@@ -3,11 +3,13 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 from numbers import Integral
 from typing import Any
 
 import mne
 import numpy as np
+import pandas as pd
 
 from .._messages import Notes, progress_bar, suggest
 from ..anatomy import HeadModel
@@ -17,7 +19,7 @@ from ._events import Clips, complete, whole_bursts
 from ._imager import Imager, check_n_resamples, check_resampled
 from ._map_notes import HeldNotes
 from ._ssd import Burst, burst_weights, calm_covariance, decompose
-from ._wiring import background_covariance
+from ._wiring import Miswiring, background_covariance
 
 _POOLINGS = ("power", "variance")
 _DRAWS_AT_ONCE, _VALUES_AT_ONCE = 50, 10_000_000
@@ -63,14 +65,21 @@ class Mapper:
     """Images the clips by a recipe.
 
     Notes on a map are kept with that map, and not said. ``warnings`` holds those that
-    are to be warnings.
+    are to be warnings. ``spikes`` is the table of the Study's spikes.
     """
 
     def __init__(
-        self, clips: Clips, is_phfo: np.ndarray, head: HeadModel, recipe: Recipe
+        self,
+        clips: Clips,
+        spikes: pd.DataFrame,
+        is_phfo: np.ndarray,
+        head: HeadModel,
+        recipe: Recipe,
     ) -> None:
         self._clips, self._head, self._recipe = clips, head, recipe
         self._is_phfo = is_phfo
+        self._recordings = np.broadcast_to(spikes.get("recording", 0), len(spikes))
+        self._wiring: Miswiring | None = None
         self.warnings: set[str] = set()
 
     @cached_property
@@ -91,10 +100,21 @@ class Mapper:
         imager = Imager(
             info, self._head, method=recipe.method, noise_cov=noise, **recipe.params
         )
-        imager.check_wiring(
-            background_covariance(self._clips.sharp_backgrounds, info.ch_names)
-        )
+        if self._wiring is None:
+            self._wiring = self._miswiring(imager)
+        imager.heed(self._wiring)
         return imager
+
+    def _miswiring(self, imager: Imager) -> Miswiring:
+        """Check each recording by itself, as the cap may have been put on anew."""
+        clips, wiring = self._clips, Miswiring()
+        for number in np.unique(self._recordings):
+            own = np.flatnonzero(self._recordings == number)
+            channels = clips.measured(own)
+            names = list(compress(clips.info.ch_names, channels))
+            pieces = [clips.sharp_backgrounds[row, channels] for row in own]
+            wiring |= imager.miswiring(background_covariance(pieces, names))
+        return wiring
 
     def spikes(self, chosen: np.ndarray) -> SourceMap:
         """Image the average of some spikes."""
@@ -107,6 +127,7 @@ class Mapper:
             n_resamples=self._n_draws(whole.sum(), notes),
             random_state=self._recipe.random_state,
             notes=notes,
+            reasons=self._unmeasured(chosen),
         )
 
     def bursts(self, chosen: np.ndarray) -> SourceMap:
@@ -130,8 +151,14 @@ class Mapper:
             n_events=len(bursts),
             record=record,
             notes=notes,
+            reasons=self._unmeasured(self._clips.owners[chosen]),
         )
         return self._resampled(source, bursts, channels, kept) if n_draws else source
+
+    def _unmeasured(self, spikes: np.ndarray) -> dict[str, str]:
+        names = np.array(self._clips.info.ch_names)[~self._clips.measured(spikes)]
+        reason = "bad or missing in the recordings that hold most of the events"
+        return dict.fromkeys(names.tolist(), reason)
 
     def _first_notes(self, n_whole: int, n_chosen: int) -> Notes:
         notes = HeldNotes(self.warnings)

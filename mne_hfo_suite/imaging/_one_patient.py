@@ -23,7 +23,7 @@ _FIELDS = {
     "sex": "sex",
 }
 _UNKNOWN = {"", "none", "0", "x", "n/a", "unknown", "anonymous", "mne_anonymize"}
-_PROBES, _PROBE_BAND, _ALIKE = 8, (5.0, 25.0), 0.98
+_PROBES, _PROBE_BAND, _ALIKE = 8, (3.0, 15.0), 0.98
 _MOVED = 0.01  # metres
 
 
@@ -69,11 +69,11 @@ def require_distinct(sources: Sequence[Source]) -> None:
             )
 
 
-def _shared_samples(a: Clock, b: Clock, lag: float) -> list[tuple[int, int]]:
+def _shared_samples(a: Clock, b: Clock, lag: float) -> list[tuple[float, float]]:
     """Give samples that coincide if b's acquisition began ``lag`` seconds later."""
     ours, theirs = np.array(a.starts), np.array(b.starts) + lag
     length, their_length = a.stretch / a.sfreq, b.stretch / b.sfreq
-    pairs: list[tuple[int, int]] = []
+    pairs: list[tuple[float, float]] = []
     for i, start in enumerate(ours):
         first = np.maximum(start, theirs)
         last = np.minimum(start + length, theirs + their_length)
@@ -82,15 +82,17 @@ def _shared_samples(a: Clock, b: Clock, lag: float) -> list[tuple[int, int]]:
             steps = np.linspace(first[j], last[j], 2 + (1 if a.epoched else _PROBES))
             pairs += [
                 (
-                    i * a.stretch + round((time - start) * a.sfreq),
-                    j * b.stretch + round((time - theirs[j]) * b.sfreq),
+                    i * a.stretch + (time - start) * a.sfreq,
+                    j * b.stretch + (time - theirs[j]) * b.sfreq,
                 )
                 for time in steps[1:-1]
             ]
     return pairs[:: max(len(pairs) // _PROBES, 1)]
 
 
-def _same_signal(one: Source, other: Source, samples: list[tuple[int, int]]) -> bool:
+def _same_signal(
+    one: Source, other: Source, samples: list[tuple[float, float]]
+) -> bool:
     names = [name for name in one.montage.names if name in other.montage.names]
     compared = False
     for ours, theirs in samples if len(names) > 2 else ():
@@ -104,14 +106,14 @@ def _same_signal(one: Source, other: Source, samples: list[tuple[int, int]]) -> 
     return compared
 
 
-def _probe(source: Source, names: list[str], sample: int) -> np.ndarray:
+def _probe(source: Source, names: list[str], sample: float) -> np.ndarray:
     """Give the slow waves round a sample, at times that do not depend on the rate."""
     sfreq, index = source.reader.clock.sfreq, {c.name: c.source for c in source.rows}
     channels, half = [Channel(name, index[name]) for name in names], round(sfreq)
     slow = dsp.bandpass(
-        read_clip(source.reader, channels, sample, half), sfreq, _PROBE_BAND
+        read_clip(source.reader, channels, round(sample), half), sfreq, _PROBE_BAND
     )
-    times = np.arange(-half, half + 1) / sfreq
+    times = (np.arange(-half, half + 1) + round(sample) - sample) / sfreq
     return np.array([np.interp(np.linspace(-0.4, 0.4, 81), times, row) for row in slow])
 
 

@@ -7,6 +7,7 @@ import mne
 import numpy as np
 
 from ..anatomy import HeadModel
+from ..anatomy._channels import scalp_channels
 from ..detection._search import Source
 from ..recording._montage import ABSENT, Channel
 from ..recording._notes import RecordingNotes
@@ -14,6 +15,26 @@ from ..recording._open import open_recording
 from ..results._detections import Recording
 from ._problem import rows_in, usable_channels
 from ._scalp import electrode_positions
+
+
+def all_electrodes(recordings: Sequence[Recording]) -> mne.Info:
+    """Give a head model's channels: the first recording's, and those it lacks."""
+    first, *others = recordings
+    if not others:
+        return first.info
+    holder = mne.EvokedArray(np.zeros((first.info["nchan"], 1)), first.info.copy())
+    for inst in others:
+        names, _ = scalp_channels(inst.info)
+        known = rows_in(holder.ch_names, names)
+        if new := [inst.ch_names.index(name) for name in names if name not in known]:
+            blank = mne.create_info(
+                [inst.ch_names[i] for i in new], holder.info["sfreq"], "eeg"
+            )
+            for channel, i in zip(blank["chs"], new, strict=True):
+                channel["loc"][:] = inst.info["chs"][i]["loc"]
+            more = mne.EvokedArray(np.zeros((len(new), 1)), blank)
+            holder.add_channels([more], force_update_info=True)
+    return holder.info
 
 
 def open_sources(

@@ -142,8 +142,12 @@ def isolate(
     centre: float,
     seconds: float,
     n_background: int = BACKGROUND_SAMPLES,
+    step: int = 1,
 ) -> Burst:
-    """Cut the burst in the middle of a clip out, in time and in frequency."""
+    """Cut the burst in the middle of a clip out, in time and in frequency.
+
+    Of the burst itself, every ``step``-th sample is kept.
+    """
     length = clip.shape[1]
     time = np.abs(np.arange(length) - length // 2) / sfreq
     quiet = np.flatnonzero((time > _NEAR_SPIKE) & (time < time[0] - _TAPER))
@@ -162,8 +166,8 @@ def isolate(
     rest = fft.irfft(spectrum * other, length)[:, during]
     clutter = np.mean(np.square(rest, dtype=float), axis=1)
     return Burst(
-        signal=fft.irfft(spectrum * own, length)[:, during].astype(np.float32),
-        background=background.astype(np.float32),
+        signal=fft.irfft(spectrum * own, length)[:, np.flatnonzero(during)[::step]],
+        background=background,
         clutter=clutter / np.sum(other**2),
         freedom=max(4 * half_width * seconds, 2),
     )

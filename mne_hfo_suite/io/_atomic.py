@@ -36,7 +36,7 @@ def with_ending(path: str | PathLike, *endings: str) -> Path:
     return path
 
 
-def write_bytes(contents: dict[Path, bytes], *, overwrite: bool) -> None:
+def write_bytes(contents: dict[Path, bytes | memoryview], *, overwrite: bool) -> None:
     """Write a set of files in one folder, which take their places in this order."""
     with drafting(list(contents), overwrite=overwrite) as scratch:
         for path, content in contents.items():

@@ -203,7 +203,7 @@ class Study(StudyAnalyses, Result):
                 "events": "ripples were not sought",
             }
         if not len(self.spikes):
-            rows = {"spikes": "no spikes, and so no map"}
+            rows = {"spikes": "no spikes, and so no map", "events": "none"}
         if len(self.rejected):
             reasons = self.rejected["reason"].value_counts().items()
             rows["rejected"] = listing(f"{count} {why}" for why, count in reasons)

@@ -39,7 +39,9 @@ def add_methods(page: Page, items: list[Item]) -> None:
     """Say what was done, with which parameters and after which papers."""
     page.section("Methods")
     detected = [
-        item._replace(result=item.result.events) for item in of_type(items, Study)
+        item._replace(result=item.result.events)
+        for item in of_type(items, Study)
+        if item.result._ripples_sought
     ]
     groups = defaultdict(list)
     for item in [*detected, *items]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from datetime import date
 
 import pandas as pd
@@ -35,7 +35,11 @@ def add_analysed(page: Page, items: list[Item], labels: Labels) -> None:
         return
     with page.attempt("The list of what was analysed"):
         rows = pd.DataFrame(map(_row, items))
-        recordings = len({item.key for item in items} - {""}) or 1
+        pooled = Counter[str]()
+        for item in items:
+            parts = item.result.provenance.get("parameters", {}).get("recordings", 1)
+            pooled[item.key] = max(pooled[item.key], parts)
+        recordings = max(pooled.pop("", 0), pooled.total())
         least, most = rows["channels"].min(), rows["channels"].max()
         page.finding(
             "Analysed",
@@ -63,7 +67,7 @@ def _channels(item: Item) -> list[str]:
 def _row(item: Item) -> dict[str, object]:
     result, time = item.result, None
     if isinstance(result, Detections | Study):
-        events = result.events if isinstance(result, Study) else result
+        events = result.spikes if isinstance(result, Study) else result
         least, most = map(cell, events.rates()["minutes"].agg(["min", "max"]))
         time = f"{f'{least} to ' * (least != most)}{most} min"
     elif isinstance(result, Recruitment):

@@ -37,7 +37,9 @@ def add_rates(page: Page, items: list[Item], labels: Labels) -> None:
     """Show each detector's rates in all recordings, and a few of them closely."""
     found = of_type(items, Detections)
     found += [
-        item._replace(result=item.result.events) for item in of_type(items, Study)
+        item._replace(result=item.result.events)
+        for item in of_type(items, Study)
+        if item.result._ripples_sought
     ]
     for method, group in by_method(found).items():
         page.section("Rates")
@@ -174,12 +176,16 @@ def _add_recording(page: Page, item: Item, labels: Labels, *, closely: bool) -> 
                 f"The rate of all kinds together. {where}",
                 partial(plot_metric, rates["rate"], **options),
             )
-        page.picture(
-            f"The time course of {item.name}",
-            "Each channel's events, under their mean rate.",
-            partial(plot_raster, events, soz=soz),
-            under="Events over time",
-        )
+        for number in events._recordings or [None]:
+            own = events if number is None else events.select(recording=number)
+            which = "" if number is None else f" in pooled recording {number}"
+            if own.rates()["minutes"].any():
+                page.picture(
+                    f"The time course of {item.name}{which}",
+                    "Each channel's events, under their mean rate.",
+                    partial(plot_raster, own, soz=soz),
+                    under=f"Events over time{which}",
+                )
     columns = {f"{_noun(k)}s per minute": events.rates(k)["rate"] for k in events.kinds}
     rows = rates.assign(**columns).sort_values("rate", ascending=False, kind="stable")
     rows = rows.drop(columns="rate").rename(columns={"count": "events"})
@@ -188,6 +194,9 @@ def _add_recording(page: Page, item: Item, labels: Labels, *, closely: bool) -> 
 
 def _add_samples(page: Page, item: Item) -> None:
     events = item.result
+    if events._recordings:
+        page.add(aside("Sample events are absent: they come from several recordings."))
+        return
     counting, rows = events.to_data_frame(redacted=False), []
     for kind in events.kinds[:_MOST_KINDS]:
         busiest = _busiest(events.rates(kind), 3).index

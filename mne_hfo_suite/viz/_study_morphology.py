@@ -50,7 +50,14 @@ def plot_hfo_morphology(analysis: Analysis) -> Figure:
 
 def plot_spike_morphology(analysis: Analysis) -> Figure:
     """Draw the curves and the phasors, the box plots, and the comodulograms."""
-    figure, summary = plt.figure(figsize=(13, 9.6)), analysis.summary
+    summary = analysis.summary.dropna(subset="modulation_frequency")
+    if summary.empty:  # there is no ripple band
+        figure, row = plt.subplots(1, 4, figsize=(13, 3.4))
+        _curves(row[0], analysis, "waveform")
+        _curves(row[1], analysis, "field_power", legend=True)
+        _measures(row[2:], analysis, ("amplitude", "width"))
+        return figure
+    figure = plt.figure(figsize=(13, 9.6))
     upper, middle, lower = figure.subfigures(3, squeeze=False).flat
     for place, name in enumerate(("waveform", "field_power", "spectrum"), 1):
         _curves(upper.add_subplot(1, 4, place), analysis, name, legend=place == 2)
@@ -102,7 +109,7 @@ def _phases(axes: Axes, analysis: Analysis, title: str) -> None:
     edges, lines = np.linspace(-np.pi, np.pi, 19), []
     for kind, colour in colours(summary.index).items():
         phases, about = table["phase"][table["kind"] == kind], summary.loc[kind]
-        shares = np.histogram(phases, edges)[0] / len(phases)
+        shares = np.histogram(phases, edges)[0] / max(phases.count(), 1)
         axes.bar(
             edges[:-1],
             shares,

@@ -152,6 +152,48 @@ def test_image_with_marks_and_a_resection(cli, tmp_path):
     assert plt.imread("map.png").std() > 0.05
 
 
+def test_image_pools_several_files(cli, tmp_path):
+    sim = mhs.simulate.scalp(duration=30, n_spikes=15)
+    times = sim.events.query("kind == 'spike'")["peak_time"]
+    sim.raw.copy().crop(0, 15).drop_channels("Cz").save("a_raw.fif")
+    sim.raw.copy().crop(15).save("b_raw.fif")
+    marks = times[times < 14.5]
+    (tmp_path / "a.csv").write_text(
+        "Time (s),type\n" + "".join(f"{t},Spike\n" for t in marks)
+    )
+    files = ["image", "a_raw.fif", "b_raw.fif"]
+    assert "once for each" in cli(*files, "--spikes", "a.csv", status=1).err
+    assert "same signal" in cli(*files, "a_raw.fif", status=1).err
+    options = [
+        "--spikes",
+        "a.csv",
+        "--spikes",
+        "none",
+        "--bads",
+        "none",
+        "--bads",
+        "O1",
+    ]
+    assert "recording 1: b_raw.fif" in cli(*files, *options).out
+    saved = mhs.read("a_raw_and_1_more_sloreta.h5")
+    first, second = (saved.spikes.select(recording=number) for number in (0, 1))
+    np.testing.assert_allclose(first.to_data_frame().peak_time, marks, atol=0.03)
+    assert {"Cz", "O1"} & {*first.ch_names} == {"O1"}
+    assert {"Cz", "O1"} & {*second.ch_names} == {"Cz"}
+
+
+def test_image_without_spikes_says_so(cli):
+    raw = mhs.simulate.scalp(duration=20, n_spikes=1, n_muscle=0).raw
+    quiet = np.random.default_rng(0).normal(0, 1e-6, (len(raw.ch_names), 2560))
+    info = mne.create_info(raw.ch_names, 128.0, "eeg")
+    mne.io.RawArray(quiet.cumsum(axis=1), info).save("quiet_raw.fif")
+    printed = cli("image", "quiet_raw.fif", "--plot", "map.png")
+    assert "spikes: no spikes" in printed.out
+    assert "There is no map" in printed.out
+    assert "Ripples could not be sought" in printed.err
+    assert mhs.read("quiet_raw_sloreta.h5").plot().axes
+
+
 def test_every_installed_parameter_is_an_option_with_help(cli):
     contracts = {c.kind: c for c in mhs.plugin.Method.__subclasses__()}
     for row in mhs.list_methods().itertuples():

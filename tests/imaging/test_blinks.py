@@ -3,15 +3,20 @@ import numpy as np
 import pytest
 
 import mne_hfo_suite as mhs
-from mne_hfo_suite._messages import Notes
 from mne_hfo_suite.imaging._blinks import without_blinks
+from mne_hfo_suite.imaging._sources import open_sources
 from tests.scalp import generating_head, head, patient, spike_times
 
 SHORT = {"n_spikes": 10, "n_muscle": 5, "duration": 40.0}
 
 
 def clean(inst):
-    return without_blinks(inst, inst.ch_names, head(), 0, Notes())
+    """Give the data as they are read without blinks, and the projectors."""
+    (source,), projs = without_blinks(open_sources([inst], head(), 1), head(), 0)
+    data = source.reader.read(range(len(inst.ch_names)), 0, source.reader.clock.n_times)
+    if isinstance(inst, mne.BaseEpochs):
+        data = np.array(np.split(data, len(inst), axis=1))
+    return data, projs
 
 
 def referenced(data):
@@ -24,8 +29,9 @@ def test_blinks_go_and_the_recording_is_left_alone(epoched):
     if epoched:
         truth, blinking = map(mne.make_fixed_length_epochs, (truth, blinking))
     before = blinking.get_data()
-    after = clean(blinking).get_data()
+    after, _ = clean(blinking)
     blinks, left = (referenced(data - truth.get_data()) for data in (before, after))
+    left -= np.median(left, axis=-1, keepdims=True)  # an offset is no blink
     during = np.abs(blinks).max(axis=-2, keepdims=True) > 50e-6
     assert np.sum(left**2 * during) < 0.05 * np.sum(blinks**2 * during)
     np.testing.assert_array_equal(blinking.get_data(), before)
@@ -36,7 +42,9 @@ def test_frontal_spikes_are_not_taken_for_blinks():
     pole = [[-0.008, 0.064, 0.005]]
     options = SHORT | {"n_spikes": 30}
     raw = mhs.simulate.scalp(head=generating_head(), foci=pole, **options).raw
-    assert clean(raw) is raw
+    data, projs = clean(raw)
+    np.testing.assert_array_equal(data, np.float32(raw.get_data()))
+    assert not projs
 
 
 def test_spikes_that_fall_on_blinks_are_imaged_at_their_focus():

@@ -142,7 +142,7 @@ def test_bad_channels_gaps_and_low_rank_do_not_move_the_map():
 def test_recordings_that_cannot_be_imaged_are_refused():
     raw = patient().raw.copy().crop(0, 20)
     with pytest.raises(ValueError, match="low-passed at 70 Hz"):
-        raw.copy().filter(None, 70).hfo.image(head())
+        raw.copy().filter(None, 70).hfo.image(head(), band=(80, 240))
     with pytest.raises(ValueError, match="removes its spikes"):
         raw.copy().filter(60, None).hfo.image(head(), spikes=[5.0])
     with pytest.raises(ValueError, match="electrodes"):
