@@ -5,29 +5,32 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from mne_hfo_suite import dsp
 from mne_hfo_suite.plugin import Detector, Findings, Signal, hookimpl, param
 
 from .._rows import Events
 from ._candidates import find_candidates
+from ._discharges import SAME_SPIKE, one_each
+from ._evidence import weigh
 from ._field import measure_field
 from ._heart import measure_heart
-from ._mimics import name_mimics
-from ._notes import count, doubt_field, doubt_given
-from ._recurrence import drop_slow_waves, outvote, require_recurrence, weigh
+from ._mimics import FAINT, name_mimics
+from ._notes import count, doubt_field, doubt_given, doubt_length, tell_unplaced
+from ._recurrence import require_recurrence
 from ._shape import measure_shape
 from ._traces import prepare
+from ._vote import outvote
 
 __all__ = ["hfo_detector"]
 
-_SAME_SPIKE = 0.12  # seconds
+# A mix of channels that is made to suit a peak lifts plain background to about 6 SDs.
+_STANDS_OUT = 7.0
 
 
 @dataclass(frozen=True)
 class Params:
     """Parameters of ``scalp_spike``."""
 
-    min_prominence: float = param(5.0, "A spike's least height, in SDs.", above=0)
+    min_prominence: float = param(4.0, "A spike's least height, in SDs.", above=0)
 
 
 def find(signal: Signal, params: Params) -> Events:
@@ -38,11 +41,14 @@ def find(signal: Signal, params: Params) -> Events:
         given = np.rint(signal.spikes * traces.rate).astype(int)
     found = find_candidates(traces, given)
     channel = np.abs(found.field * traces.sound).argmax(axis=1)
+    context = {
+        "channel": traces.rows[channel],
+        "_given": given is not None,
+        "_seconds": traces.valid.sum() / traces.rate,
+        "_unplaced": np.fromiter([traces.unplaced] * len(channel), object),
+    }
     return (
-        {
-            "channel": traces.rows[channel],
-            "_given": np.full(len(channel), given is not None),
-        }
+        context
         | measure_shape(traces, found, channel)
         | measure_field(traces, found, channel)
         | measure_heart(traces, found)
@@ -53,29 +59,31 @@ def combine(events: pd.DataFrame, params: Params, minutes: pd.Series) -> Finding
     """Tell the spikes from the rest, and say what the rest were."""
     events = events.assign(evidence=weigh(events))
     reasons = outvote(events, name_mimics(events, params.min_prominence))
+    faint = events["prominence"].to_numpy() < _STANDS_OUT
     if events["_given"].any():
-        return Findings(
-            events=events.assign(looks_like=pd.Series(reasons, events.index, str)),
-            warnings=doubt_given(reasons),
-        )
-    reasons = drop_slow_waves(events, reasons)
+        # Only an ECG can tell what so faint a wave is.
+        reasons[faint & ~(events["ecg"].notna() & (reasons == "heartbeat"))] = FAINT
+        events["looks_like"] = pd.Series(reasons, events.index, str)
+        return Findings(events=events, warnings=doubt_given(reasons))
+
     reasons = require_recurrence(events, reasons, minutes.max())
     spikes = events[reasons == ""]
-    spikes = spikes[dsp.strongest(spikes["time"], spikes["evidence"], _SAME_SPIKE)]
-    rejected = events.assign(reason=pd.Series(reasons, events.index, str))[
-        reasons != ""
-    ]
-    # What is left of a spike's own waves is no finding of its own.
+    spikes = spikes[one_each(spikes)]
+    # What else was marked on a spike is no finding of its own.
+    time = events["time"].to_numpy()
     first, last = np.searchsorted(
-        spikes["time"], [rejected["time"] - _SAME_SPIKE, rejected["time"] + _SAME_SPIKE]
+        spikes["time"], [time - SAME_SPIKE, time + SAME_SPIKE]
     )
-    rejected = rejected[first == last]
-    shown = [key for key in rejected if key != "time" and not key.startswith("_")]
+    listed = (reasons != "") & ~faint & (first == last)
+    shown = [key for key in events if key != "time" and not key.startswith("_")]
+    rejected = events.loc[listed, shown].reset_index(drop=True)
+    rejected["reason"] = pd.Series(reasons[listed], dtype=str)
     return Findings(
         events=spikes,
-        tables={"rejected": rejected[shown].reset_index(drop=True)},
-        notes=count(len(spikes), rejected["reason"]),
+        tables={"rejected": rejected},
+        notes=count(len(spikes), rejected["reason"]) + tell_unplaced(events),
         doubts=doubt_field(events),
+        warnings=doubt_length(events),
     )
 
 
@@ -85,7 +93,7 @@ def hfo_detector() -> Detector:
     return Detector(
         name="scalp_spike",
         summary="Scalp spikes, told from artifacts and normal waves by shape and field",
-        citation="Our own; after Janca et al. 2015 and the criteria of Kane et al. 2017",
+        citation="Our own; after Janca et al. 2015 and Kane et al. 2017",
         function=find,
         params=Params,
         combine=combine,

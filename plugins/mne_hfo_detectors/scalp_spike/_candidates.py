@@ -13,12 +13,14 @@ from ._traces import Traces, robust_sd
 
 _JANCA = 3.65  # his threshold, and below it his band and his times in seconds
 _JANCA_BAND, _MODEL_WINDOW, _UNION = (10.0, 60.0), 5.0, 0.12
-_ACROSS = 1.45  # times the usual size of the whitened channels
+_ACROSS = 1.4  # times the usual size of the whitened channels
+_BLUNT = len(WIDTHS) - 1
 _SNAP = 0.06  # seconds within which marks are one
 _FLANK = 0.12  # seconds in which a sharp wave rises or falls
 _DISCHARGE = 0.36  # seconds from a spike to its other waves
+_TROUGH = 0.25  # seconds within which they may be the larger
 _NEXT = 0.2  # seconds to the next of a run, at the least; closer ones are a polyspike
-_RELATED = 0.35  # the correlation of fields that belong together
+_RELATED = 0.5  # the correlation of fields that belong together
 _STEEPER = 1.4
 _FIRST_PHASE = 0.55  # of the next phase's height, to be the peak
 
@@ -44,48 +46,69 @@ def find_candidates(traces: Traces, given: np.ndarray | None) -> Candidates:
     bank = match(traces)
     sizes = np.array([matched.size for matched in bank])
     reach = 2 * round(_SNAP * traces.rate) + 1
+    contrast = sizes / _local_level(sizes, traces.rate)
     if given is None:
         tops = (sizes == ndimage.maximum_filter1d(sizes, reach)) & (sizes > _ACROSS)
-        tops[0, _janca(traces)] = True
+        tops[1, _janca(traces)] = True
         scale, marks = np.nonzero(tops & traces.valid)
     else:
         near = traces.round(given, _SNAP, _SNAP)
         marks = near[np.arange(len(near)), sizes[:, near].max(axis=0).argmax(axis=1)]
-        scale = sizes[:, marks].argmax(axis=0)
-    sample, slope = _peaks(
-        traces, marks, np.take(WIDTHS, scale), _mixes(bank, scale, marks)[0]
-    )
-    weights, field = _mixes(bank, scale, sample)
+        scale = contrast[:, marks].argmax(axis=0)
+    weights = _readable(*_mixes(bank, scale, marks)[::2], scale)
+    sample, slope = _peaks(traces, marks, np.take(WIDTHS, scale), weights)
     if given is None:
-        blunt = scale == len(bank) - 1
+        field, whitened, _ = _mixes(bank, scale, sample)
         keep = _one_each(
-            sample / traces.rate, field, sizes[scale, sample], slope, blunt
+            sample / traces.rate,
+            field,
+            whitened,
+            contrast[scale, sample],
+            slope,
+            scale == _BLUNT,
         )
-        sample, scale, weights, field = (
-            a[keep] for a in (sample, scale, weights, field)
-        )
+        sample, scale = sample[keep], scale[keep]
 
+    field, whitened, weights = _mixes(bank, scale, sample)
     course = np.zeros((len(sample), len(traces.valid)), np.float32)
-    whitened = np.zeros_like(field)
     for i, matched in enumerate(bank):
-        whitened[scale == i] = field[scale == i] @ matched.whitener
         course[scale == i] = weights[scale == i] @ matched.data
     usual = np.flatnonzero(traces.valid)
     course /= robust_sd(course[:, usual[:: max(len(usual) // 2000, 1)]])[:, None]
-    return Candidates(sample, weights, field, whitened, course)
+    return Candidates(sample, _readable(field, weights, scale), field, whitened, course)
+
+
+def _local_level(sizes: np.ndarray, rate: float) -> np.ndarray:
+    """Give the usual size nearby. In a run of spike-and-wave only spikes exceed it."""
+    step = round(0.05 * rate)
+    level = ndimage.median_filter(sizes[:, ::step], (1, 41))
+    return np.maximum(level, 1).repeat(step, axis=1)[:, : sizes.shape[1]]
 
 
 def _mixes(
     bank: list[Matched], scale: np.ndarray, sample: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Give each sample's mix, as large as its strongest electrode, and its field."""
-    weights, field = np.zeros((2, len(sample), len(bank[0].data)), np.float32)
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Give each sample's field, that field whitened, and the mix that shows it."""
+    shape = (3, len(sample), len(bank[0].data))
+    field, whitened, weights = np.zeros(shape, np.float32)
     for i, matched in enumerate(bank):
         own = scale == i
         field[own] = matched.data[:, sample[own]].T
         field[own] /= np.abs(field[own]).max(axis=1, keepdims=True) + 1e-30
-        weights[own] = field[own] @ matched.whitener.T @ matched.whitener
-    return weights / (np.sum(weights * field, axis=1, keepdims=True) + 1e-30), field
+        whitened[own] = field[own] @ matched.whitener
+        weights[own] = whitened[own] @ matched.whitener
+    weights /= np.sum(weights * field, axis=1, keepdims=True) + 1e-30
+    return field, whitened, weights
+
+
+def _readable(field: np.ndarray, weights: np.ndarray, scale: np.ndarray) -> np.ndarray:
+    """Give the mix in which a wave's shape is read.
+
+    A slow wave's field shifts as it passes, and a whitened mix would distort it. So it
+    is read on its strongest electrodes.
+    """
+    strongest = field**3 / (np.sum(field**4, axis=1, keepdims=True) + 1e-30)
+    return np.where((scale == _BLUNT)[:, None], strongest, weights)
 
 
 def _janca(traces: Traces) -> np.ndarray:
@@ -134,6 +157,7 @@ def _peaks(
 def _one_each(
     time: np.ndarray,
     field: np.ndarray,
+    whitened: np.ndarray,
     size: np.ndarray,
     slope: np.ndarray,
     blunt: np.ndarray,
@@ -142,24 +166,33 @@ def _one_each(
 
     Peaks with unrelated fields are kept apart, so that a blink hides no spike.
     """
-    field = field / (np.linalg.norm(field, axis=1, keepdims=True) + 1e-30)
-    lag, likeness = time - time[:, None], field @ field.T
-    same = (np.abs(lag) <= _SNAP) & (likeness > 0.5)
+    lag, likeness = time - time[:, None], _cosines(whitened)
+    same = (np.abs(lag) <= _SNAP) & (likeness > _RELATED)
     kept = _first_come(np.argsort(-size, kind="stable"), same)
     slope = np.max(same * slope, axis=1, initial=0)
     kept = kept[np.argsort(time[kept], kind="stable")]
 
     lag, likeness = lag[np.ix_(kept, kept)], likeness[np.ix_(kept, kept)]
-    ratio = slope[kept] / (slope[kept, None] + 1e-30)
-    follows = (lag >= 0) & (lag < _DISCHARGE) & (np.abs(likeness) > _RELATED)
+    size, slope, blunt = size[kept], slope[kept], blunt[kept]
+    # Each matrix tells what a row's peak is to a column's. A wave of the background
+    # has no say over one that stands out more.
+    larger, steeper = size[:, None] / (size + 1e-30), slope[:, None] > _STEEPER * slope
+    owns = (np.abs(likeness) > _RELATED) & (np.abs(lag) < _DISCHARGE)
+    owns &= larger > np.where(blunt & (np.abs(lag) > _TROUGH), 1.5, 0.85)
     # What comes before a much steeper wave leads up to it. What comes after a spike is
-    # its trough or its slow wave, unless it is the next spike of a run.
-    # A wave of the background is neither, so the one that stays must stand out too.
-    least = np.where(blunt[kept], 0.5, 0.85) * size[kept]
-    over = size[kept, None] > least
-    leads_up = (follows & (ratio > _STEEPER) & over.T).any(axis=1)
-    again = (lag > _NEXT) & (likeness > 0) & (ratio > 1 / _STEEPER) & ~blunt[kept]
-    return kept[_first_come(np.flatnonzero(~leads_up), follows & over & ~again)]
+    # its slow wave, unless it is the next spike of a run. Its trough may be the larger.
+    dwarfs = (likeness < 0) & (larger > 3)
+    leads_up = (owns & (lag <= 0) & (steeper | dwarfs)).any(axis=0)
+    again = (lag > _NEXT) & (likeness > 0) & ~steeper & ~blunt
+    trough = blunt & (lag > _SNAP) & (lag < _TROUGH) & (larger > 0.5) & ~steeper.T
+    trough &= _cosines(field[kept]) < -0.35
+    follows = trough | (owns & (lag >= 0) & ~again)
+    return kept[_first_come(np.flatnonzero(~leads_up), follows)]
+
+
+def _cosines(rows: np.ndarray) -> np.ndarray:
+    rows = rows / (np.linalg.norm(rows.astype(float), axis=1, keepdims=True) + 1e-60)
+    return rows @ rows.T
 
 
 def _first_come(order: np.ndarray, excludes: np.ndarray) -> np.ndarray:

@@ -17,14 +17,16 @@ _EYES = np.array([[-0.33, 0.8, -0.42], [0.33, 0.8, -0.42]])
 _VERTEX = np.array([[0, np.sin(a), np.cos(a)] for a in (0.0, 0.4, 0.8)])  # Cz to Fz
 _DEEPEST, _SPACING = 0.75, 0.18  # of the dipoles, in radii
 _N_PLACES = 48
+FIELD_SIZE = 2 * _N_PLACES
+PLAIN, WHITENED = slice(_N_PLACES), slice(_N_PLACES, None)
 _FRONTOPOLAR = re.compile(r"(?<![A-Z])(FP[12Z]|AF[3478Z])", re.IGNORECASE)
 _MEASURES = (
     "dipole_fit",
     "spread",
     "gradient",
     "symmetry",
-    "_y",
-    "_z",
+    "_front",
+    "_up",
     "_gaze",
     "_vertex",
 )
@@ -62,14 +64,14 @@ def measure_field(traces: Traces, found: Candidates, channel: np.ndarray) -> Eve
     def likeness(*patterns: np.ndarray) -> np.ndarray:
         return np.abs(shown @ unit(np.array(patterns)).T).max(axis=1)
 
-    _, y, z = places[channel].T
+    _, front, up = places[channel].T
     return eog | {
         "dipole_fit": fits.sum(axis=2).max(axis=1),
         "spread": _spread(field, places, channel, traces.usable[:, found.sample].T),
         "gradient": np.square(shown @ slope).sum(axis=1),
         "symmetry": np.sum(even * np.roll(even, _N_PLACES // 2, axis=1), axis=1),
-        "_y": y,
-        "_z": z,
+        "_front": front,
+        "_up": up,
         "_gaze": likeness(left - right, eyes[:, 0]),
         "_blink": likeness(left + right, eyes @ [0, 0.5, 0.85], eyes @ [0, 0.85, 0.5]),
         "_vertex": likeness(*np.vstack(vertex)),
@@ -82,7 +84,7 @@ def _describe(field: np.ndarray, whitened: np.ndarray) -> np.ndarray:
 
     Its whitened half keeps the background's own broad patterns from making a likeness.
     """
-    return np.hstack([unit(field), unit(whitened)]) / np.float32(np.sqrt(2))
+    return np.hstack([unit(field), unit(whitened)]).astype(np.float16) * 0.5**0.5
 
 
 def _eog(traces: Traces, found: Candidates, channel: np.ndarray) -> np.ndarray:

@@ -12,7 +12,6 @@ from ._traces import Traces, robust_sd
 
 _PERIODS = (0.35, 1.45)  # seconds from beat to beat
 _QRS = 0.08  # seconds from the R wave
-_FEWEST_BEATS = 4
 
 
 def measure_heart(traces: Traces, found: Candidates) -> Events:
@@ -44,12 +43,14 @@ def _beats(traces: Traces) -> np.ndarray:
 
 
 def _at_beats(traces: Traces, found: Candidates) -> np.ndarray:
-    """Give the usual value at this point of a beat. A spike may fall on one by chance."""
+    """Give the other beats' value at this point, since a spike may fall on one."""
     beats = _beats(traces)
-    if len(beats) < _FEWEST_BEATS:
+    if len(beats) < 2:
         return np.full(len(found.sample), np.nan)
-    lag = found.sample - beats[np.abs(found.sample[:, None] - beats).argmin(axis=1)]
-    same = np.clip(beats + lag[:, None], 0, len(traces.valid) - 1)
+    own = np.abs(found.sample[:, None] - beats).argmin(axis=1)
+    lag = found.sample - beats[own]
+    others = beats[(own[:, None] + np.arange(1, len(beats))) % len(beats)]
+    same = np.clip(others + lag[:, None], 0, len(traces.valid) - 1)
     usual = np.median(np.take_along_axis(found.course, same, axis=1), axis=1)
     return np.where(np.abs(lag) <= _QRS * traces.rate, usual, 0)
 
@@ -60,8 +61,12 @@ def _train(traces: Traces, found: Candidates) -> np.ndarray:
     near = traces.round(found.sample, 2 * _PERIODS[1] + 0.1, 2 * _PERIODS[1] + 0.1)
     course, middle = found.course[rows, near] * traces.valid[near], near.shape[1] // 2
     heights = []
-    for k in (1, 2):
+    for k in (-2, -1, 1, 2):
         # The pulse quickens and slows with the breath.
-        tops = ndimage.maximum_filter1d(course, 2 * round(0.04 * k * rate) + 1)
-        heights += [tops[:, middle - k * period], tops[:, middle + k * period]]
-    return np.sort(heights, axis=0)[1].max(axis=1)
+        tops = ndimage.maximum_filter1d(course, 2 * round(0.04 * abs(k) * rate) + 1)
+        at = middle + k * period
+        heights.append(np.where(traces.valid[near[:, at]], tops[:, at], np.nan))
+    # One beat of four may be hidden; at an end of the recording there are only two.
+    ordered, seen = np.sort(heights, axis=0), np.isfinite(heights).sum(axis=0)
+    lowest = np.where(seen > 2, ordered[1], ordered[0])
+    return np.where(seen > 1, lowest, 0).max(axis=1)

@@ -11,8 +11,10 @@ from scipy import fft
 
 from ._traces import Traces
 
-WIDTHS = (0.025, 0.06, 0.13)  # seconds at half height: spikes, and sharp waves
-_SLOWEST, _FASTEST = 2.0, 25.0  # hertz beyond which the background is not followed
+# Seconds at half height, and the hertz below which each filter fades. The first sees a
+# spike's tip alone, which is all that stands out in a run of spike-and-wave.
+WIDTHS, _SLOWEST = (0.02, 0.025, 0.06, 0.13), (16.0, 2.0, 2.0, 2.0)
+_FASTEST = 25.0  # hertz, above which the background is not followed down
 _LOADING = 0.01  # share of the background's power that is taken for electrodes' noise
 
 
@@ -35,12 +37,13 @@ def match(traces: Traces) -> list[Matched]:
     padded = fft.next_fast_len(length, real=True)
     freqs = fft.rfftfreq(padded, 1 / traces.rate)
     spectrum = fft.rfft(traces.wide, padded)
-    gain = freqs**4 / (freqs**4 + _SLOWEST**4) / _background(traces, freqs)
+    gain = 1 / _background(traces, freqs)
     usual = np.flatnonzero(traces.valid)
     usual = usual[:: max(len(usual) // 2000, 1)]
     bank = []
-    for width in WIDTHS:
+    for width, slowest in zip(WIDTHS, _SLOWEST, strict=True):
         own = gain * np.exp(-((np.pi * width * freqs) ** 2) / (4 * np.log(2)))
+        own *= freqs**4 / (freqs**4 + slowest**4)
         data = fft.irfft(spectrum * (own / own.max()).astype(np.float32), padded)
         data = data[:, :length]
         whitener = _whitener(data[:, usual])

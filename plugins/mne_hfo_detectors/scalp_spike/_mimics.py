@@ -16,46 +16,78 @@ ARTIFACTS = (
     "no brain field",
 )
 NORMAL_WAVES = ("vertex wave or K-complex", "lambda wave or POSTS", "part of a rhythm")
+MIMICS = (*ARTIFACTS, *NORMAL_WAVES)
 FAINT, BLUNT, ALONE = "does not stand out", "not sharp", "does not recur"
 
 
 def name_mimics(c: pd.DataFrame, least: float) -> np.ndarray:
     """Give each candidate the first reason that holds against it, or ""."""
-    placed = c["dipole_fit"].notna()
-    y, z = c["_y"], c["_z"]  # the strongest electrode's direction
-    width, positive = c["width"], c["polarity"] > 0
-    one_flank = (c["fall"] > 2) | (c["fall"] < 0.5)
-    step = one_flank & (c["shift"] > 0.45)
-    followed = (c["after_wave"] > 0.25) & (c["after_wave"] * c["prominence"] > 5)
-    frontal = (y > 0.4) & (z < 0.6)
-
-    # The cornea is positive, and a frontopolar spike negative, brief or with a wave.
-    lidded = (width > 0.06) & (c["after_wave"] < 0.3)
-    blink = (c["_blink"] > 0.7) & ((frontal & (c["symmetry"] > 0.3)) | ~placed) & ~step
-    blink &= lidded | (width > 0.09) | ((positive | ~placed) & (width > 0.045))
-    looks = (c["_gaze"] > 0.8) | (c["_blink"] > 0.75) | (c["eog"] > 0.9)
-    eyes = looks & (frontal | ~placed) & (step | (width > 0.16))
-    eyes |= (c["eog"] > 2) & frontal
-
-    # The heart is far away: its field is weak, or an even slope across the head.
-    weak = (c["amplitude"] < 80e-6) & ~(c["gradient"] < 0.4)
-    far = weak | ((c["gradient"] > 0.8) & (z < 0.2))
-    beating = (c["pulse"] > 0.5) & (width < 0.04) & ~followed & far
-    heart = (c["ecg"] > 0.45) | (c["ecg"].isna() & beating)
-
-    even = c["symmetry"] > 0.7
-    of_sleep = even & (((c["_vertex"] > 0.7) & (width > 0.045)) | (width > 0.09))
-    occipital = (y < -0.75) & (c["symmetry"] > 0.3)
+    # The background gives a faint pop some field, and spoils a faint spike's.
+    lone = c["spread"] < np.clip(2.5 / c["prominence"], 0.05, 0.15)
     rules = {
-        "heartbeat": heart,
+        "heartbeat": _is_heartbeat(c),
         FAINT: c["prominence"] < least,
-        "blink": blink,
-        "eye movement": eyes,
-        "electrode pop": (c["spread"] < 0.12) | (step & (c["_edge"] < 0.025)),
-        "muscle": (c["muscle"] > 0.2) | (width < 0.012),
-        "vertex wave or K-complex": of_sleep,
-        "lambda wave or POSTS": occipital & positive & (width > 0.04),
-        "part of a rhythm": (c["rhythm"] > 0.5) & ~followed,
-        "no brain field": c["dipole_fit"] < 0.6,
+        "blink": _is_blink(c),
+        "eye movement": _is_eye_movement(c),
+        "electrode pop": lone | (_is_step(c) & (c["_edge"] < 0.025)),
+        "muscle": (c["muscle"] > 0.2) | (c["width"] < 0.012),
+        "vertex wave or K-complex": _is_of_sleep(c),
+        "lambda wave or POSTS": _is_lambda(c),
+        "part of a rhythm": (c["rhythm"] > 0.5) & ~_has_after_wave(c),
+        "no brain field": c["dipole_fit"]
+        < np.interp(c["prominence"], [6, 14], [0.35, 0.6]),
     }
     return np.select(list(rules.values()), list(rules), "").astype(object)
+
+
+def _is_step(c: pd.DataFrame) -> pd.Series:
+    return ~c["fall"].between(0.5, 2) & (c["shift"] > 0.45)
+
+
+def _has_after_wave(c: pd.DataFrame) -> pd.Series:
+    """Behind a faint wave, the background always looks like one."""
+    return (c["after_wave"] > 0.25) & (c["prominence"] > 15)
+
+
+def _is_frontal(c: pd.DataFrame) -> pd.Series:
+    return (c["_front"] > 0.4) & (c["_up"] < 0.6)
+
+
+def _is_blink(c: pd.DataFrame) -> pd.Series:
+    """The cornea is positive; a frontopolar spike is negative, brief or has a wave."""
+    width, unplaced = c["width"], c["dipole_fit"].isna()
+    both_eyes = _is_frontal(c) & (c["symmetry"] > 0.3)
+    slow = (width > 0.09) | ((width > 0.06) & (c["after_wave"] < 0.3))
+    slow |= (width > 0.045) & ((c["polarity"] > 0) | unplaced)
+    return (c["_blink"] > 0.7) & (both_eyes | unplaced) & slow & ~_is_step(c)
+
+
+def _is_eye_movement(c: pd.DataFrame) -> pd.Series:
+    frontal = _is_frontal(c)
+    ocular = (c["_gaze"] > 0.8) | (c["_blink"] > 0.75) | (c["eog"] > 0.9)
+    ocular &= frontal | c["dipole_fit"].isna()
+    glance = ocular & (_is_step(c) | (c["width"] > 0.16))
+    # The lateral rectus twitches as a glance starts.
+    twitch = (c["_gaze"] > 0.6) & (c["width"] < 0.03) & (c["shift"] > 0.45)
+    return glance | (frontal & (twitch | (c["eog"] > 2)))
+
+
+def _is_heartbeat(c: pd.DataFrame) -> pd.Series:
+    """The heart is far away: its field is weak, or an even slope across the head."""
+    weak = (c["amplitude"] < 80e-6) & ~(c["gradient"] < 0.4)
+    far = weak | ((c["gradient"] > 0.8) & (c["_up"] < 0.2))
+    regular = c["pulse"] > np.maximum(0.5, 3.5 / c["prominence"])
+    beating = regular & far & (c["width"] < 0.04) & ~_has_after_wave(c)
+    return (c["ecg"] > 0.45) | (c["ecg"].isna() & beating)
+
+
+def _is_of_sleep(c: pd.DataFrame) -> pd.Series:
+    """A midline spike is briefer, or has a slow wave of its own sign."""
+    waved = (c["_slow_wave"] > 0.3) & (c["prominence"] > 12)
+    vertex = (c["_vertex"] > 0.7) & (c["width"] > 0.045) & ~waved
+    return (c["symmetry"] > 0.7) & (vertex | (c["width"] > 0.09))
+
+
+def _is_lambda(c: pd.DataFrame) -> pd.Series:
+    occipital = (c["_front"] < -0.75) & (c["symmetry"] > 0.3)
+    return occipital & (c["polarity"] > 0) & (c["width"] > 0.04)

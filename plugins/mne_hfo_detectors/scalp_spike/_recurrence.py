@@ -1,131 +1,75 @@
-"""Judging a candidate by the others like it, and by how long the search was.
+"""Judging the person: whether any kind of wave is too frequent and clear for chance.
 
-Any EEG has waves that pass singly, and a night has hundreds. Epileptic spikes come
+Any EEG has waves that pass singly, and a night has thousands. Epileptic spikes come
 back with the same field and shape, more often and more clearly than those do.
 """
+
+from itertools import islice
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
-from ._mimics import ALONE, ARTIFACTS, BLUNT, NORMAL_WAVES
+from ._evidence import credit
+from ._field import PLAIN, WHITENED
+from ._marks import DISCHARGE, SAME_FIELD, SAME_WAVE, SAME_WIDTH, Marks, Typical
+from ._mimics import ALONE, BLUNT, MIMICS
+from ._shape import unit
 
-_SAME_FIELD, _SAME_WAVE = 0.65, 0.5  # correlations
-_SHARP = 0.08  # seconds at half height
-_VOTERS, _MOST_VOTERS = 10, 4000
 # A recording's level is the evidence that other candidates reach 10 times a minute.
-_OFTEN, _LEVELS = 10.0, (5.5, 8.0)
-# Normal EEG is allowed this many marks of one kind a minute at that level, fewer by
+_OFTEN, _LEVELS = 10.0, (5.0, 8.0)
+# Normal EEG is allowed this many waves of one kind a minute at that level, fewer by
 # this power of more evidence, and a few however clear they are.
 _RATE, _POWER, _ALWAYS = 1.0, 5.0, 0.001
-_CHANCE, _EXCESS = 0.005, 8.0
-
-
-def outvote(candidates: pd.DataFrame, reasons: np.ndarray) -> np.ndarray:
-    """Give a candidate the verdict of most of its closest look-alikes.
-
-    Noise takes one blink in many past a rule, and one spike in many into it.
-    """
-    field, wave = _stack(candidates)
-    size = np.log(np.maximum(candidates["amplitude"].abs().to_numpy(), 1e-30))
-    width = np.log(np.maximum(candidates["width"].to_numpy(), 1e-3))
-    names = np.array(["", *ARTIFACTS, *NORMAL_WAVES], object)
-    code = pd.Index(names).get_indexer(reasons)
-    judged = np.flatnonzero(code >= 0)
-    voters = judged[:: len(judged) // _MOST_VOTERS + 1]
-    reasons = reasons.copy()
-    for some in np.array_split(judged, len(judged) // 256 + 1):
-        distance = (
-            (1 - field[some] @ field[voters].T) / 0.2
-            + (1 - wave[some] @ wave[voters].T) / 0.3
-            + ((size[some, None] - size[voters]) / 0.7) ** 2
-            + ((width[some, None] - width[voters]) / 0.6) ** 2
-        )
-        nearest = np.argsort(distance, axis=1)[:, :_VOTERS]
-        close = np.take_along_axis(distance, nearest, axis=1) < 1.5
-        cast = code[voters][nearest][..., None] == np.arange(len(names))
-        votes = np.sum(cast & close[..., None], axis=1)
-        against = votes[:, 1:].sum(axis=1)
-        lost = (code[some] == 0) & (against >= votes[:, 0]) & (against > 0)
-        reasons[some[lost]] = names[1 + votes[lost, 1:].argmax(axis=1)]
-        reasons[some[votes[:, 0] > 2 * against]] = ""
-    return reasons
-
-
-def drop_slow_waves(candidates: pd.DataFrame, reasons: np.ndarray) -> np.ndarray:
-    """Reject a blunt wave beside a steeper one, or behind one about as steep."""
-    passed = np.flatnonzero(reasons == "")
-    columns = ["time", "_slope", "width", "prominence"]
-    time, slope, width, prominence = candidates[columns].to_numpy()[passed].T
-    reasons = reasons.copy()
-    for i in np.flatnonzero(width > _SHARP):
-        near = slice(*np.searchsorted(time, [time[i] - 0.36, time[i] + 0.36]))
-        steeper = slope[near] > np.where(time[near] < time[i], 0.7, 1.4) * slope[i]
-        if np.any(steeper & (prominence[near] > np.maximum(0.4 * prominence[i], 9))):
-            reasons[passed[i]] = BLUNT
-    return reasons
-
-
-def weigh(candidates: pd.DataFrame) -> np.ndarray:
-    """Give the evidence: prominence, less for a blunt wave or one with no after-wave."""
-    sharp = np.minimum(_SHARP / np.maximum(candidates["width"], 1e-3), 1)
-    followed = np.interp(candidates["after_wave"], [0.15, 0.45], [0.75, 1])
-    alone = np.interp(candidates["rhythm"], [0.15, 0.5], [1, 0.65])
-    return (candidates["prominence"] * sharp * followed * alone).to_numpy()
+_SLIP = 0.08  # and this share of the mimics that look the same
+_CHANCE, _EXCESS = 0.005, 16.0  # a group is this unlikely, and so many times too large
+_FLAWLESS = 0.7
+_FALSE = 0.07  # share of a large group that may be there by chance
+_MOST_GROUPS = 300
+_FAINTEST = 3.2  # SDs of the background that a look-alike has in common with its group
 
 
 def require_recurrence(
     candidates: pd.DataFrame, reasons: np.ndarray, minutes: float
 ) -> np.ndarray:
     """Reject the candidates that are like no group of spikes beyond chance."""
-    passed = np.flatnonzero(reasons == "")
-    passed = passed[
-        np.argsort(-candidates["evidence"].to_numpy()[passed], kind="stable")
-    ]
-    table = candidates.iloc[passed]
-    field, wave = _stack(table)
-    evidence, prominence = table["evidence"].to_numpy(), table["prominence"].to_numpy()
-    kept, tried = np.zeros((2, len(table)), bool)
-    for first in range(len(table)):
-        if tried[first]:
-            continue
-        alike = (field @ field[first] > _SAME_FIELD) & (wave @ wave[first] > _SAME_WAVE)
+    order = np.argsort(-candidates["evidence"].to_numpy(), kind="stable")
+    passed = order[reasons[order] == ""]
+    marks = Marks.of(candidates.iloc[passed])
+    mimics = Marks.of(candidates[np.isin(reasons, MIMICS)])
+    kept, tried = np.zeros((2, len(passed)), bool)
+    strong = np.flatnonzero(marks.evidence > _LEVELS[0])
+    for first in islice((i for i in strong if not tried[i] | kept[i]), _MOST_GROUPS):
+        own = marks.mean([first])
+        alike = marks.alike(own) & ~kept
         alike[first] = True
-        tried |= alike & (field @ field[first] > 0.85)
-        # In order of evidence: is the first, or are the first two, three... too many?
-        count = np.arange(1, alike.sum() + 1)
-        expected = _by_chance(evidence[alike], evidence[~alike], minutes)
-        beyond = special.gammainc(count, expected) < _CHANCE
-        beyond &= count > _EXCESS * expected
-        if beyond.any():
-            sure = np.flatnonzero(alike)[: count[beyond][-1]]
+        # One spike's field is noisy, and the mean of the best few less so.
+        typical = marks.mean(np.flatnonzero(alike)[:10])
+        alike |= marks.alike(typical, 0.75) & ~kept
+        tried |= marks.alike(own, 0.8)
+        others = ~kept & ~alike & (marks.field @ typical.field < SAME_FIELD)
+        evidence = marks.evidence[alike]
+        expected = _by_chance(evidence, marks.evidence[others], minutes)
+        expected += _SLIP * _count_rivals(evidence, mimics, typical)
+        # One or two are enough only if they meet every criterion well.
+        flawless = evidence > _FLAWLESS * marks.prominence[alike]
+        expected[:2][~np.minimum.accumulate(flawless[:2])] = np.inf
+        if len(sure := np.flatnonzero(alike)[: _beyond_chance(expected)]):
             kept[sure] = True
-            likeness = field @ _direction(field[sure])
-            shaped = wave @ _direction(wave[sure]) > _SAME_WAVE
-            kept |= _fainter(likeness * shaped, prominence)
+            # Real spikes vary, so the clearest vouch for their own look-alikes too. But
+            # a few spikes cannot vouch for a night of faint waves.
+            means = [marks.mean(some) for some in (sure, *sure[:5, None])]
+            score = np.max([_fainter(marks, mean) for mean in means], axis=0) * ~kept
+            best = np.argsort(-score, kind="stable")[: 2 * len(sure) + 1]
+            kept[best[score[best] > 0]] = True
     reasons = reasons.copy()
-    reasons[passed[~kept]] = np.where(table["width"][~kept] > 0.11, BLUNT, ALONE)
+    blunt = marks.log_width > np.log(0.11)
+    reasons[passed[~kept]] = np.where(blunt[~kept], BLUNT, ALONE)
     return reasons
 
 
-def _fainter(likeness: np.ndarray, prominence: np.ndarray) -> np.ndarray:
-    """Mark a group's look-alikes, down to where the background makes such waves too.
-
-    The background makes a field as often as its opposite, which spikes do not. So the
-    candidates with the opposite field tell how many look-alikes are there by chance.
-    """
-    near = np.flatnonzero(np.abs(likeness) > _SAME_FIELD)
-    near = near[np.argsort(-(np.abs(likeness) * prominence)[near], kind="stable")]
-    alike = likeness[near] > 0
-    gain = np.cumsum(np.where(alike, 1, -2))
-    marked = np.zeros(len(likeness), bool)
-    if len(near):
-        marked[near[: gain.argmax() + 1]] = alike[: gain.argmax() + 1]
-    return marked
-
-
 def _by_chance(evidence: np.ndarray, others: np.ndarray, minutes: float) -> np.ndarray:
-    """Give how many marks of one kind normal EEG may hold, with at least this much.
+    """Give how many waves of one kind normal EEG may hold, with at least this much.
 
     ``others`` is the evidence of the other candidates, in falling order.
     """
@@ -135,12 +79,55 @@ def _by_chance(evidence: np.ndarray, others: np.ndarray, minutes: float) -> np.n
     return np.where(evidence > level, max(minutes, 0.5) * rate, np.inf)
 
 
-def _stack(table: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
-    if table.empty:
-        return np.empty((0, 1)), np.empty((0, 1))
-    return np.stack(list(table["_field"])), np.stack(list(table["_outline"]))
+def _count_rivals(evidence: np.ndarray, mimics: Marks, typical: Typical) -> np.ndarray:
+    """Count the mimics that look like a group and stand out about as much."""
+    same = mimics.alike(typical)
+    same &= np.abs(mimics.log_width - typical.log_width) < SAME_WIDTH
+    rivals = np.sort(mimics.prominence[same])
+    return len(rivals) - np.searchsorted(rivals, 0.7 * evidence)
 
 
-def _direction(rows: np.ndarray) -> np.ndarray:
-    total = rows.sum(axis=0)
-    return total / (np.linalg.norm(total) + 1e-30)
+def _beyond_chance(expected: np.ndarray) -> int:
+    """Give how many of a group's clearest exceed chance by most, or 0 if none do.
+
+    ``expected`` is the count by chance at the evidence of the first, the second...
+    """
+    count = np.arange(1, len(expected) + 1)
+    beyond = (count > _EXCESS * expected) & (
+        special.gammainc(count, expected) < _CHANCE
+    )
+    if not beyond.any():
+        return 0
+    count, expected = count[beyond], expected[beyond]
+    return int(count[np.argmax(count * (np.log(count / expected) - 1))])
+
+
+def _fainter(marks: Marks, typical: Typical) -> np.ndarray:
+    """Score a group's look-alikes; 0 from where the background makes such waves too.
+
+    The background makes a field as often as its opposite, which spikes do not. So the
+    candidates with the opposite field tell how many look-alikes are there by chance.
+    """
+    likeness, shaped = marks.field @ typical.field, marks.wave @ typical.wave
+    # The background spoils a faint spike's plain field, and the slow activity round a
+    # sharp wave its whitened one. So either may be known by the other half alone.
+    half = PLAIN if typical.log_width > np.log(0.06) else WHITENED
+    part = unit(marks.field[:, half]) @ unit(typical.field[half])
+    closer = np.abs(part) - 0.07 > np.abs(likeness)
+    likeness = np.where(closer, part - 0.07 * np.sign(part), likeness)
+    height = marks.evidence / credit("width", np.exp(marks.log_width))
+    score = np.abs(likeness) * shaped * height
+    near = (np.abs(likeness) > SAME_FIELD) & (shaped > SAME_WAVE) & (score > _FAINTEST)
+    # A spike's own trough has the opposite field, and is no chance.
+    times = np.sort(marks.time[near & (likeness > 0)])
+    opposite = np.flatnonzero(near & (likeness < 0))
+    at = marks.time[opposite]
+    first, last = np.searchsorted(times, [at - DISCHARGE, at + DISCHARGE])
+    near[opposite[last > first]] = False
+    order = np.flatnonzero(near)[np.argsort(-score[near], kind="stable")]
+    alike, chance = (np.cumsum(np.append(0, s * likeness[order] > 0)) for s in (1, -1))
+    last = max(
+        np.argmax(alike - 3 * chance), np.flatnonzero(chance <= _FALSE * alike)[-1]
+    )
+    near[order[last:]] = False
+    return score * near * (likeness > 0)

@@ -10,7 +10,7 @@ from ._traces import Traces, robust_sd
 _REACH = 0.5  # seconds on each side that are looked at
 _AROUND = 1.5  # and from which the background is taken
 _FLANK = 0.12  # and in which a sharp wave rises or falls
-_OUTLINE = np.arange(-0.1, 0.151, 0.01)  # times at which waves are compared
+OUTLINE = np.arange(-0.1, 0.151, 0.01)  # times at which waves are compared
 
 
 def measure_shape(traces: Traces, found: Candidates, channel: np.ndarray) -> Events:
@@ -23,6 +23,9 @@ def measure_shape(traces: Traces, found: Candidates, channel: np.ndarray) -> Eve
     middle, flank = near.shape[1] // 2, round(_FLANK * rate)
     lags = (np.arange(near.shape[1]) - middle) / rate
 
+    def between(values: np.ndarray, start: float, stop: float) -> np.ndarray:
+        return values[:, (lags >= start) & (lags <= stop)]
+
     # Each flank is how far the wave lies below its peak, from the peak outwards.
     drop = wave[:, [middle]] - wave
     up, down = drop[:, middle::-1][:, : flank + 1], drop[:, middle:][:, : flank + 1]
@@ -31,53 +34,42 @@ def measure_shape(traces: Traces, found: Candidates, channel: np.ndarray) -> Eve
     height = np.maximum(np.minimum(rise, fall), swing / 3)
     lead, lag = (_reaches(side, height / 2) / rate for side in (up, down))
     width = lead + lag
-    before, after = drop[:, middle - 1], drop[:, middle + 1]
-    between = np.clip(
-        (before - after) / (2 * np.abs(before + after) + 1e-30), -0.5, 0.5
-    )
+    offset = (up[:, 1] - down[:, 1]) / (2 * np.abs(up[:, 1] + down[:, 1]) + 1e-30)
+    time = (sample + np.clip(offset, -0.5, 0.5)) / rate
+    steepest = np.abs(np.diff(between(wave, -_FLANK, _FLANK))).max(axis=1) * rate
+    shift = between(wave, 0.035, 0.145).mean(1) - between(wave, -0.145, -0.035).mean(1)
 
-    baseline = np.median(wave[:, (lags < -_FLANK) & (lags > -0.35)], axis=1)
-    slow = ndimage.uniform_filter1d(wave, round(0.08 * rate)) - baseline[:, None]
-    behind = (lags > 2 * lag[:, None] + 0.04) & (lags < 0.4)
-    outline = wave[:, middle + np.rint(_OUTLINE * rate).astype(int)]
+    slow = ndimage.uniform_filter1d(wave, round(0.08 * rate))
+    slow -= np.median(between(wave, -0.35, -_FLANK), axis=1, keepdims=True)
+    slow *= (lags > 2 * lag[:, None] + 0.04) & (lags < 0.4)
 
-    round_ = traces.round(found.sample, _AROUND, _AROUND)
-    course = found.course[every[:, None], round_]
-    peak = found.course[every, found.sample]
-    slopes = np.diff(wave[:, middle - flank : middle + flank + 1])
-    earlier, later = (
-        wave[:, (side * lags > 0.03) & (side * lags < 0.15)].mean(axis=1)
-        for side in (-1, 1)
-    )
+    polarity = np.where(found.field[every, channel] < 0, -1, 1)
     own = traces.smooth[channel[:, None], near]
-    own = own * np.sign(found.field[every, channel])[:, None]
-    troughs = [
-        own[:, (s * lags >= 0) & (s * lags <= _FLANK)].min(axis=1) for s in (-1, 1)
-    ]
-    fast = traces.wide[channel[:, None], near] - traces.smooth[channel[:, None], near]
-    fast = fast[:, (np.abs(lags) > 0.025) & (np.abs(lags) < 0.15)].std(axis=1)
-    time = (sample + between) / rate
+    beside = (np.abs(lags) > 0.025) & (np.abs(lags) < 0.15)
+    fast = (traces.wide[channel[:, None], near] - own)[:, beside]
+    own *= polarity[:, None]
+    feet = between(own, -_FLANK, 0).min(axis=1) + between(own, 0, _FLANK).min(axis=1)
+    around = found.course[every[:, None], traces.round(sample, _AROUND, _AROUND)]
+    outline = wave[:, middle + np.rint(OUTLINE * rate).astype(int)]
     return {
         "onset": time - 2 * lead,
         "duration": 2 * width,
         "peak_time": time,
-        "frequency": 0.25 / np.maximum(width, 1 / rate) * 4 / 3,
-        "amplitude": own[:, middle] - np.mean(troughs, axis=0),
-        "polarity": np.sign(found.field[every, channel]).astype(int),
-        "prominence": peak / np.maximum(robust_sd(course), 1),
+        # A sine wave stays above half its height, from trough to peak, for half a turn.
+        "frequency": 0.5 / np.maximum(width, 2 / rate),
+        "amplitude": own[:, middle] - feet / 2,
+        "polarity": polarity,
+        "prominence": found.course[every, found.sample] / robust_sd(around).clip(1),
         "width": width,
         "asymmetry": (lag - lead) / (width + 1e-30),
         "fall": fall / rise,
-        "after_wave": np.max(np.abs(slow) * behind, axis=1) / height,
+        "shift": np.abs(shift) / swing,
+        "after_wave": np.abs(slow).max(axis=1) / height,
         "rhythm": _rhythm(wave, rate, width) / height,
-        "shift": np.abs(later - earlier) / swing,
-        "_edge": swing / (np.abs(slopes).max(axis=1) * rate + 1e-30),
-        "muscle": fast / height,
-        "_slope": np.abs(own[:, 6:] - own[:, :-6])[
-            :, middle - flank : middle + flank
-        ].max(axis=1)
-        * rate,
-        "_outline": unit(outline),
+        "muscle": fast.std(axis=1) / height,
+        "_slow_wave": slow.max(axis=1) / height,
+        "_edge": swing / (steepest + 1e-30),
+        "_outline": unit(outline).astype(np.float16),
     }
 
 

@@ -1,4 +1,4 @@
-"""A window of scalp EEG as a reader would set it up: slower, filtered, re-referenced."""
+"""A window of scalp EEG as a reader sets it up: filtered and re-referenced."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -22,7 +22,8 @@ _MAD = 0.6745
 class Traces:
     """Arrays of shape (n_channels, n_times) at ``rate``.
 
-    ``rows`` are the rows of the Signal that they hold. ``wide`` has all frequencies,
+    ``rows`` are the rows of the Signal that they hold; ``unplaced`` names the others.
+    ``wide`` has all frequencies,
     and ``smooth`` those of a spike and below. ``sound`` marks the channels that are
     not far noisier than the others. ``positions`` is None if no field can be read.
     """
@@ -30,6 +31,7 @@ class Traces:
     rate: float
     rows: np.ndarray
     names: np.ndarray
+    unplaced: tuple[str, ...]
     positions: np.ndarray | None
     spans: np.ndarray
     valid: np.ndarray
@@ -78,10 +80,12 @@ def prepare(signal: Signal) -> Traces:
         counted = (usable | ~valid) & sound[:, None]
         wide -= np.sum(wide * counted, axis=0) / np.maximum(counted.sum(axis=0), 1)
         wide *= usable | ~valid
+    names = np.array(signal.ch_names, object)
     return Traces(
         rate=rate,
         rows=rows,
-        names=np.array(signal.ch_names, object)[rows],
+        names=names[rows],
+        unplaced=tuple(names[live & ~placed]) if has_field else (),
         positions=signal.positions[rows] if has_field else None,
         spans=np.ceil(signal.spans * rate / signal.sfreq).astype(int),
         valid=valid,

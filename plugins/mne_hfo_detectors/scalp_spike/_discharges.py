@@ -1,0 +1,31 @@
+"""One event for each discharge, where several of its waves have passed."""
+
+import numpy as np
+import pandas as pd
+
+from ._marks import DISCHARGE, SAME_FIELD, SAME_WIDTH, Marks
+
+SAME_SPIKE = 0.15  # seconds
+_SHARP = 0.07  # seconds at half height
+
+
+def one_each(passed: pd.DataFrame) -> np.ndarray:
+    """Mark the wave of each discharge that is clearest and recurs most."""
+    marks = Marks.of(passed)
+    time = marks.time
+    first, last = np.searchsorted(time, [time - DISCHARGE, time + DISCHARGE])
+    kept = last - first == 1
+    crowded = np.flatnonzero(~kept)
+    standing, sample = marks.evidence.copy(), Marks.of(passed[:: len(time) // 500 + 1])
+    for i in crowded:
+        standing[i] *= np.clip(sample.alike(marks.mean([i])).sum(), 1, 5) ** 2
+    for i in crowded[np.argsort(-standing[crowded], kind="stable")]:
+        near = first[i] + np.flatnonzero(kept[first[i] : last[i]])
+        same = np.abs(time[near] - time[i]) < SAME_SPIKE
+        blunt = marks.log_width[i] > np.log(_SHARP)
+        lesser = blunt | (standing[near] > 3 * standing[i])
+        # The next of a run has the same field, and is no slow wave.
+        twin = marks.field[near] @ marks.field[i] > SAME_FIELD
+        twin &= marks.log_width[i] - marks.log_width[near] < SAME_WIDTH
+        kept[i] = not np.any(same | (lesser & ~twin))
+    return kept
