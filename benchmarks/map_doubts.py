@@ -1,4 +1,4 @@
-"""Do a map's doubts catch noise and miswired electrodes, and spare a sound cap?
+"""Doubts of a map: how they catch noise and miswiring, and spare a sound cap.
 
 Recordings are simulated on heads whose folds and caps are not the template's, awake and
 with a noisy electrode, and are imaged with electrodes placed by name. The real ones get
@@ -101,9 +101,8 @@ def cost_of_a_swap(
     for case, data in cases.items():
         imager = Imager(mne.create_info(names, 500.0, "eeg"), template())
         if case == "swap left out":
-            imager.check_wiring(
-                background_covariance(data[..., 1:].swapaxes(0, 1), names)
-            )
+            background = background_covariance(data[..., 1:].swapaxes(0, 1), names)
+            imager.heed(imager.miswiring(background))
         source = imager.source([data[:, 0, :1]])
         errors[case] = 1e3 * np.linalg.norm(source.peak - centre)
     return errors

@@ -25,7 +25,7 @@ def assemble(
 ) -> Study:
     """Sort the spikes, find the types, and make every map."""
     is_phfo = (events._table["kind"] == "phfo").to_numpy()
-    mapper = Mapper(clips, is_phfo, head, recipe)
+    mapper = Mapper(clips, spikes._table, is_phfo, head, recipe)
     kinds = spike_kinds(events._table, clips)
     if isinstance(recipe.spike_types, tuple):
         of_spikes = _named("spike", recipe.spike_types)
@@ -90,10 +90,10 @@ def _members(types: pd.Series) -> dict[str, np.ndarray]:
 
 
 def _mixture(members: pd.DataFrame) -> list[str]:
-    """Doubt a map whose events are of several types."""
+    """Doubt a map of several types. Their labels may name the patient, so go unsaid."""
     parts = [
-        f"{label}: {mask.sum()} at {members['channel'][mask].mode().iloc[0]}"
-        for label, mask in _members(members["type"]).items()
+        f"{mask.sum()} at {members['channel'][mask].mode().iloc[0]}"
+        for mask in _members(members["type"]).values()
     ]
     if len(parts) < 2:
         return []

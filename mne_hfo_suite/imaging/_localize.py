@@ -79,11 +79,13 @@ def localize(
         events = inst.get_data(copy=False, verbose="error")
     else:
         events = inst.copy()  # Reading drops bad epochs from the object.
-    if not imager.check_wiring(noise_cov):
+    if wiring := imager.miswiring(noise_cov):
+        imager.heed(wiring)
+    else:
         # Dropping electrodes on the word of the imaged data would flatter the fit.
         pieces = list(islice(events, _PIECES_FOR_WIRING))
         own = background_covariance(pieces, inst.ch_names)
-        imager.check_wiring(own, leave_out=False)
+        imager.heed(imager.miswiring(own), leave_out=False)
     return imager.source(
         events,
         window=window,

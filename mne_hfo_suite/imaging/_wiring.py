@@ -43,6 +43,13 @@ class Miswiring:
     def __bool__(self) -> bool:
         return bool(self.names) or self.is_widespread
 
+    def __or__(self, other: "Miswiring") -> "Miswiring":
+        return Miswiring(
+            tuple(dict.fromkeys(self.swaps + other.swaps)),
+            tuple(dict.fromkeys(self.singles + other.singles)),
+            self.is_widespread or other.is_widespread,
+        )
+
     @property
     def names(self) -> list[str]:
         """All of them."""

@@ -103,7 +103,7 @@ def plot_maps(
     width = max(560 * count, 900)
     doubts = doubts_of(maps)
     # Rows: title, large views, small views, legend. A map is two columns wide.
-    groups = [(0, np.s_[:]), (3, np.s_[:])]
+    groups: list[tuple] = [(0, np.s_[:]), (3, np.s_[:])]
     groups += [(1, np.s_[2 * i : 2 * i + 2]) for i in range(count)]
     plotter = _over_doubts(doubts, width, [60, 560, 240, 50], [1.3, 1] * count, groups)
     plotter.subplot(0, 0)

@@ -34,15 +34,13 @@ def patient():
     )
 
 
-def image(raw):
-    return raw.hfo.image(
-        template(), patient().events.query("kind == 'spike'").peak_time
-    )
+def times():
+    return patient().events.query("kind == 'spike'").peak_time.to_numpy()
 
 
 @cache
 def study():
-    return image(patient().raw)
+    return patient().raw.hfo.image(template(), times())
 
 
 def localize(data, names=CAP, nave=20, **options):
@@ -106,11 +104,11 @@ def test_one_scalp_map_shows_a_swap_at_its_focus():
     assert said(source, "C4") and len(source.ch_names) == 64
 
 
-def test_a_study_names_a_swap_and_finds_the_focus_without_it():
+def test_a_swap_in_one_of_two_recordings_is_named_and_the_foci_are_found():
     raw = patient().raw.copy().rename_channels({"T7": "C4", "C4": "T7"})
     with pytest.warns(RuntimeWarning) as heard:
-        result = image(raw)
-    assert sum("C4 and T7, which look swapped" in str(w.message) for w in heard) == 1
+        result = mhs.imaging.image([patient().raw, raw], template(), [times()] * 2)
+    assert sum("which look swapped" in str(w.message) for w in heard) == 1
     for source in (result.maps | result.types).values():
         assert said(source, "swapped") and set(source.skipped) == {"T7", "C4"}
     peaks = np.array([source.peak for source in result.types.values()])
