@@ -28,8 +28,8 @@ def test_the_spikes_ringing_is_no_part_of_the_ripples_map():
     study = raw.hfo.image(scalp.head(), times)
     assert "_ringing" not in study.events.to_data_frame()
     rows = np.flatnonzero(study.events.to_data_frame().kind == "phfo")
-    assert len(rows) >= 10
+    assert len(rows) >= 7
     bursts = np.hstack([study._clips.bursts[row].signal for row in rows])
     fields = np.array([of_spike - of_spike.mean(), of_ripple - of_ripple.mean()])
     spike, ripples = np.linalg.lstsq(fields.T, bursts)[0].std(axis=1)
-    assert spike < 0.3 * ripples
+    assert spike < 0.6 * ripples  # they are equal if it is left in

@@ -134,3 +134,15 @@ def test_ripples_that_fall_on_spikes_by_chance_are_no_phfos():
     events = raw.hfo.detect("spike_ripple", spikes=TIMES)
     assert events.rates("phfo")["count"].sum() == 0
     assert any("not tied to the spikes" in note for note in events.notes)
+
+
+def test_real_ripples_on_real_spikes_are_not_taken_for_ringing(data_dir):
+    raw = mne.io.read_raw(data_dir / "ieeg/ripples-on-spikes_raw.fif").pick("S1")
+    raw.load_data().resample(SLOW)
+    sos = signal.butter(4, 80, "highpass", fs=SLOW, output="sos")
+    size = np.abs(signal.hilbert(signal.sosfiltfilt(sos, raw.get_data()[0])))
+    bursts = signal.find_peaks(size, 12 * np.median(size), distance=50)[0] / SLOW
+    table = raw.hfo.detect("spike_ripple", spikes=bursts).to_data_frame()
+    ripples = table.query("rides and oscillates and prominence >= 15")
+    assert len(ripples) >= 10
+    assert ripples.passes.all()

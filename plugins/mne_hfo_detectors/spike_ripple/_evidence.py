@@ -5,10 +5,18 @@ from scipy import fft
 
 from mne_hfo_suite import dsp
 
-from ._spectra import SECONDS, band_pass, burst_taper, de_emphasis, frequencies
+from ._spectra import (
+    SECONDS,
+    band_pass,
+    burst_taper,
+    de_emphasis,
+    emphasis,
+    frequencies,
+)
 
 _SPIKE_BAND = (4.0, 35.0)
 _SPIKE_SEARCH = 0.05  # seconds either side of the mark
+_BELOW, _LEAST_BELOW = (36.0, 76.0), 0.3
 _NEAR = 22.0  # hertz either side of the peak frequency
 
 
@@ -31,6 +39,21 @@ def measure_spike(
         "spike_height": height / background,
         "_spike_volts": height,
     }
+
+
+def pointed(spectra: np.ndarray, band: tuple[float, float]) -> np.ndarray:
+    """Tell where the spike is pointed enough to hide a ripple.
+
+    A corner's curvature is as strong below the ripple band as in it. Where there is
+    little below, the fitted corners have only taken from a ripple, or from muscle.
+    """
+    freqs = frequencies(spectra.shape[1])[1:]
+    curvature = np.abs(spectra[:, 1:] * freqs**2 / emphasis(freqs)) ** 2
+    below, within = (
+        curvature[:, (freqs >= low) & (freqs <= high)].mean(axis=1)
+        for low, high in (_BELOW, band)
+    )
+    return np.asarray(below >= _LEAST_BELOW * within)
 
 
 def ripple_band(

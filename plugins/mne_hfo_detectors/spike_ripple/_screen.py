@@ -9,7 +9,7 @@ from mne_hfo_suite.plugin import Signal
 
 from . import _rules
 from ._beam import FEWEST_CHANNELS, beam
-from ._evidence import extent, measure_ripple, measure_spike, ripple_band
+from ._evidence import extent, measure_ripple, measure_spike, pointed, ripple_band
 from ._features import FEATURES, describe
 from ._params import Params
 from ._spectra import band_pass, take_spectra
@@ -81,7 +81,9 @@ def _nothing() -> Columns:
     numbers = (*_NUMBERS.split(), "_spike_volts", "_spectrum", "_density", "_level")
     return (
         dict.fromkeys((*numbers, "_top"), np.empty(0))
-        | dict.fromkeys(("combined", "_off_edge", "_noisy"), np.empty(0, bool))
+        | dict.fromkeys(
+            ("combined", "_off_edge", "_noisy", "_pointed"), np.empty(0, bool)
+        )
         | dict.fromkeys(FEATURES, np.empty(0))
     )
 
@@ -172,6 +174,7 @@ def _evidence(
         **measure_ripple(traces, density * gain**2, middle, own_rate),
         "spike_ratio": spike["_spike_volts"] / events["amplitude"],
         "_off_edge": events["frequency"] > 1.02 * band[0],
+        "_pointed": pointed(spectra, band),
         "_spectrum": spectra,
         "_density": density,
         "_top": np.full(len(x), band[1]),
@@ -179,9 +182,12 @@ def _evidence(
 
 
 def _contenders(events: Columns, params: Params) -> np.ndarray:
-    """Mark each event's best candidate of each sort, for `combine` to choose from."""
+    """Mark each event's best candidate of each sort, for `combine` to choose from.
+
+    One on a pointed spike may prove to be ringing, and so must not hide the others.
+    """
     events = events | {"oscillates": _rules.oscillates(events, params)}
-    sort = 2 * events["combined"] + events["_noisy"]
+    sort = 4 * events["combined"] + 2 * events["_noisy"] + events["_pointed"]
     keep = np.zeros(len(sort), bool)
     for which in (sort == value for value in np.unique(sort)):
         some = {key: values[which] for key, values in events.items()}

@@ -10,32 +10,30 @@ from ._evidence import extent, measure_ripple, ripple_band
 from ._params import Params
 from ._ringing import find_ringing
 from ._rules import on_spike, oscillates
-from ._spectra import SECONDS, de_emphasis, emphasis, frequencies
+from ._spectra import SECONDS, de_emphasis, frequencies
 
-_BELOW, _LEAST_BELOW = (36.0, 76.0), 0.3
 _SHIFT = 0.05  # seconds from a candidate's peak within which its ripple's is sought
 
 
 def unmask(events: pd.DataFrame, params: Params, lowest: float) -> pd.DataFrame:
     """Add the column ``excess``. Where it is enough, the measures are the ripple's.
 
-    For imaging to subtract, ``_ringing`` then holds seconds from the peak, and volts.
+    For imaging to subtract, ``_ringing`` then holds the sharp part of a pointed spike,
+    as seconds from the event's peak and volts.
     """
     events = events.assign(excess=np.nan, _ringing=None)
     riders = events[on_spike(events, params)]
     # Each recording has its own filters.
     for _, some in riders.groupby(riders.get("recording", riders["_top"])):
-        spectra, density = np.stack(some["_spectrum"]), np.stack(some["_density"])
-        spike = (some["time"] - some["peak_time"] + some["spike_time"]).round(3)
-        band = (lowest, some["_top"].iloc[0])
-        pointed = _pointed(spectra, band)
+        pointed = some["_pointed"].to_numpy()
         # The others fail whatever the test would give.
         tested = pointed | oscillates(some, params).to_numpy()
         if not tested.any():
             continue
-        ringing, excess = find_ringing(
-            spectra, density, spike.to_numpy(), tested, lowest
-        )
+        spectra, density = np.stack(some["_spectrum"]), np.stack(some["_density"])
+        spike = (some["time"] - some["peak_time"] + some["spike_time"]).to_numpy()
+        spike, band = spike.round(3), (lowest, some["_top"].iloc[0])
+        ringing, excess = find_ringing(spectra, density, spike, tested, lowest)
         events.loc[some.index, "excess"] = excess
         if (more := pointed & (excess >= params.min_excess)).any():
             ripples = _measure(
@@ -43,35 +41,24 @@ def unmask(events: pd.DataFrame, params: Params, lowest: float) -> pd.DataFrame:
             )
             ripples = ripples[oscillates(ripples, params)]
             events.loc[ripples.index, ripples.columns] = ripples
-            rows = some.index[more]
-            shifts = events["peak_time"][rows] - some["peak_time"][rows]
-            for row, shift, own in zip(rows, shifts, ringing[more], strict=True):
-                events.at[row, "_ringing"] = _wave(own, shift)
+        # A ripple may show on a channel that has little of the spike.
+        clarity = np.sum(np.abs(ringing) ** 2, axis=1) / density.sum(axis=1)
+        order = np.flatnonzero(pointed)[np.argsort(clarity[pointed], kind="stable")]
+        clearest = dict(zip(spike[order], order, strict=True))
+        for i in np.flatnonzero(excess >= params.min_excess):
+            if (best := clearest.get(spike[i])) is not None:
+                peak = events.at[some.index[i], "time"] - some["time"].iloc[best]
+                events.at[some.index[i], "_ringing"] = _wave(ringing[best], peak)
     return events
 
 
 def _wave(spectrum: np.ndarray, peak: float) -> np.ndarray:
-    """Give the times from a later peak, and the volts, of an emphasised spectrum."""
+    """Give the times from another peak, and the volts, of an emphasised spectrum."""
     size = 16 * (len(spectrum) - 1)
     volts = fft.irfft(spectrum * de_emphasis(frequencies(len(spectrum))), size)
     times = (np.arange(size) / size - 0.5) * SECONDS - peak
     wave = np.array([times, fft.fftshift(volts) * size / SECONDS], np.float32)
     return wave[:, size // 4 : -size // 4].copy()
-
-
-def _pointed(spectra: np.ndarray, band: tuple[float, float]) -> np.ndarray:
-    """Tell where the spike is pointed enough to hide a ripple.
-
-    A corner's curvature is as strong below the ripple band as in it. Where there is
-    little below, the fitted corners have only taken from a ripple, or from muscle.
-    """
-    freqs = frequencies(spectra.shape[1])[1:]
-    curvature = np.abs(spectra[:, 1:] * freqs**2 / emphasis(freqs)) ** 2
-    below, within = (
-        curvature[:, (freqs >= low) & (freqs <= high)].mean(axis=1)
-        for low, high in (_BELOW, band)
-    )
-    return np.asarray(below >= _LEAST_BELOW * within)
 
 
 def _measure(
