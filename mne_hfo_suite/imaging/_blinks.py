@@ -39,7 +39,8 @@ class _BlinklessReader(Reader):
     ) -> None:
         vars(self).update(vars(reader))
         self._rows = rows
-        self._patterns, self._filters = np.float32(patterns), np.float32(filters)
+        self._patterns = patterns.astype(np.float32)
+        self._filters = filters.astype(np.float32)
 
     def read(self, picks: Sequence[int], start: int, stop: int) -> np.ndarray:
         """Read channels as `Reader` does, without the blinks."""

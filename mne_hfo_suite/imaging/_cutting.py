@@ -23,7 +23,7 @@ _HALF = 0.5  # seconds either side of an event that are read
 _SEARCH = 0.03  # seconds either side of its mark in which a spike's peak is sought
 _BEFORE = np.arange(-0.4, -0.1, 0.02)  # where the background of a spike is sampled
 # Candidates of one kind and cluster share as much background as this many have.
-_FULL_BACKGROUNDS, _LEAST_BACKGROUND = 250, 12
+_FULL_BACKGROUNDS, _LEAST_BACKGROUND = 250, 4
 _BURST_RATE = 500.0  # hertz; more samples of a ripple add nothing to its power
 _SINC_REACH = 16  # samples
 
@@ -134,7 +134,7 @@ def _clean_clips(
     for i, clip in read_clips(source.reader, channels, centres, round(_HALF * rate)):
         clip = dsp.remove_mains(clip, rate, line_freq)
         if (usable := np.isfinite(clip[:, 0])).any():
-            clip -= clip.mean(axis=0, where=usable[:, None])
+            clip -= (clip if usable.all() else clip[usable]).mean(axis=0)
         yield i, clip if rate == sfreq else clip @ _upsampler(rate, sfreq)
 
 

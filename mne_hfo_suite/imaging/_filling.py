@@ -58,15 +58,16 @@ def fill_clips(
                 _fill_burst(burst, fillers[n], measured[n])
 
     estimated = np.zeros(finite.shape, bool)
-    lacking = []
+    anywhere, lacking = np.any(list(measured.values()), axis=0), []
     for n, mask in measured.items():
         estimated[numbers == n] = ~mask
-        if not mask.all():
-            lacking.append(f"{listing(np.array(names)[~mask], 3)} in recording {n}")
-    notes.info(
-        "Electrodes that a recording lacks are estimated from its others: "
-        f"{'; '.join(lacking)}."
-    )
+        if len(lost := np.array(names)[anywhere & ~mask]):
+            lacking.append(f"{listing(lost, 3)} in recording {n}")
+    if lacking:
+        notes.info(
+            "Electrodes that a recording lacks are estimated from its others: "
+            f"{'; '.join(lacking)}."
+        )
     return replace(clips, estimated=estimated)
 
 

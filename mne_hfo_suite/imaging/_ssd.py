@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 from scipy import fft, linalg
 from scipy.signal import windows
@@ -155,19 +156,24 @@ def isolate(
     freqs = fft.rfftfreq(length, 1 / sfreq)
     taper = windows.tukey(length, 2 * _TAPER * sfreq / length)
     seconds = np.clip(seconds, 0.03, 2 * _NEAR_SPIKE)
-    half_width, during = min(1 / seconds, centre / 5), time <= seconds / 2
-    tapered = (clip - clip.mean(axis=1, keepdims=True)) * taper
-    spectrum = fft.rfft(tapered.astype(np.float32))
+    half_width = min(1 / seconds, centre / 5)
+    during = np.flatnonzero(time <= seconds / 2)[::step]
     own, wide = (_gain(freqs, centre, k * half_width) for k in (1, 2))
     low, high = _ABOVE_SPIKE
     other = _gain(freqs, (low + high) / 2, (high - low) / 2) * (1 - wide)
-    background = fft.irfft(spectrum * wide, length)[:, quiet]
-    background *= np.sqrt(np.sum(own**2) / np.sum(wide**2))
-    rest = fft.irfft(spectrum * other, length)[:, during]
-    clutter = np.mean(np.square(rest, dtype=float), axis=1)
+    tapered = (clip - clip.mean(axis=1, keepdims=True)).astype(np.float32)
+    tapered *= taper.astype(np.float32)
+
+    def filtered(gain: np.ndarray, samples: np.ndarray) -> np.ndarray:
+        # For so few samples, a circular convolution is quicker than the FFT.
+        kernel = np.tile(fft.irfft(gain, length), 2).astype(np.float32)
+        return tapered @ sliding_window_view(kernel, length)[length - samples].T
+
+    scale = np.sqrt(np.sum(own**2) / np.sum(wide**2))
+    clutter = np.mean(np.square(filtered(other, during), dtype=float), axis=1)
     return Burst(
-        signal=fft.irfft(spectrum * own, length)[:, np.flatnonzero(during)[::step]],
-        background=background,
+        signal=filtered(own, during),
+        background=filtered(scale * wide, quiet),
         clutter=clutter / np.sum(other**2),
         freedom=max(4 * half_width * seconds, 2),
     )
@@ -225,7 +231,7 @@ def _discount(powers: ArrayLike) -> np.ndarray:
 
 def _gain(freqs: np.ndarray, centre: float, half_width: float) -> np.ndarray:
     """Give a band with Butterworth edges, as run forwards and backwards."""
-    return (1 / (1 + ((freqs - centre) / half_width) ** 8)).astype(np.float32)
+    return 1 / (1 + ((freqs - centre) / half_width) ** 8)
 
 
 def _covariance(data: np.ndarray) -> np.ndarray:

@@ -85,12 +85,16 @@ def _average(
         faded[::-1][:n_fade] *= ramp[:length]
         return faded
 
+    whole = np.zeros(stop - start)  # contacts without a gap fade as one
     for row in rows:
         for first, last in finite_spans(row, cuts):
-            piece = row[first:last] - row[first:last].mean()
-            piece *= share(last - first)
-            total[first:last] += piece
             spans[first, last] += 1
+            if last - first == len(row):
+                whole += row
+            else:
+                piece = row[first:last] - row[first:last].mean()
+                total[first:last] += piece * share(last - first)
+    total += (whole - whole.mean()) * share(len(whole))
     weight, count = np.zeros(stop - start), np.zeros(stop - start, np.int16)
     for (first, last), contacts in spans.items():
         weight[first:last] += np.multiply(share(last - first), contacts, dtype=float)
