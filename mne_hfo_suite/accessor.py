@@ -70,7 +70,8 @@ class _Signals(_Accessor):
             mean of its electrode type; or less the mean of its shaft.
         spikes : array of float | mne.Annotations | Detections | None
             Only for detectors that look round spikes. Times are in seconds. None finds
-            the spikes in a Raw with ``janca``, and takes time 0 of Epochs.
+            the spikes in a Raw with ``scalp_spike``, or ``janca`` inside the skull, and
+            takes time 0 of Epochs. ``scalp_spike`` itself only checks those given.
         n_jobs : int | None
             Number of threads; -1 is all cores. It does not change the result.
         block_mb : float

@@ -24,6 +24,7 @@ from mne_hfo_suite.plugin import (
     get_registry,
     param,
 )
+from tests.plugins.test_scalp_spike import scalp_with_spikes
 from tests.signals import make_raw
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -39,9 +40,7 @@ def broken_rules(method, **options):
 
 @pytest.mark.parametrize("name", INSTALLED)
 def test_built_in_methods_pass(name):
-    recording = None
-    if name == "scalp_spike":
-        recording = mhs.simulate.clinical_scalp(n_spikes=8, duration=20).raw
+    recording = scalp_with_spikes() if name == "scalp_spike" else None
     check_method(name, recording=recording)
 
 

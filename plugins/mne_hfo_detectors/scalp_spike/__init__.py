@@ -44,7 +44,7 @@ def find(signal: Signal, params: Params) -> Events:
     context = {
         "channel": traces.rows[channel],
         "_given": given is not None,
-        "_seconds": traces.valid.sum() / traces.rate,
+        "_seconds": np.diff(traces.spans).max() / traces.rate,
         "_unplaced": np.fromiter([traces.unplaced] * len(channel), object),
     }
     return (

@@ -13,7 +13,7 @@ from ._traces import Traces, robust_sd
 
 _JANCA = 3.65  # his threshold, and below it his band and his times in seconds
 _JANCA_BAND, _MODEL_WINDOW, _UNION = (10.0, 60.0), 5.0, 0.12
-_ACROSS = 1.4  # times the usual size of the whitened channels
+_ACROSS = 1.33  # times the usual size of the whitened channels
 _BLUNT = len(WIDTHS) - 1
 _SNAP = 0.06  # seconds within which marks are one
 _FLANK = 0.12  # seconds in which a sharp wave rises or falls

@@ -17,8 +17,14 @@ def one_each(passed: pd.DataFrame) -> np.ndarray:
     kept = last - first == 1
     crowded = np.flatnonzero(~kept)
     standing, sample = marks.evidence.copy(), Marks.of(passed[:: len(time) // 500 + 1])
+    amplitude = passed["amplitude"].to_numpy()
     for i in crowded:
         standing[i] *= np.clip(sample.alike(marks.mean([i])).sum(), 1, 5) ** 2
+        # A trough recurs as its spike does, and may be the larger.
+        before = np.arange(np.searchsorted(time, time[i] - 0.25), i)
+        opposite = marks.field[before] @ marks.field[i] < -0.3
+        if np.any(opposite & (amplitude[before] > 0.6 * amplitude[i])):
+            standing[i] /= 10
     for i in crowded[np.argsort(-standing[crowded], kind="stable")]:
         near = first[i] + np.flatnonzero(kept[first[i] : last[i]])
         same = np.abs(time[near] - time[i]) < SAME_SPIKE

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-# Two values of a measure, and the share of its prominence that a wave keeps at each.
+# Values of a measure, and the share of its height that a wave keeps at each.
 _CRITERIA = {
-    "width": ((0.08, 0.16), (1, 0.25)),
+    "width": ((0.014, 0.019, 0.08, 0.16), (0.4, 1, 1, 0.25)),
     "amplitude": ((15e-6, 40e-6), (0.5, 1)),
     "after_wave": ((0.15, 0.45), (0.75, 1)),
     "rhythm": ((0.15, 0.5), (1, 0.65)),
@@ -14,9 +14,15 @@ _CRITERIA = {
 }
 
 
+def height(candidates: pd.DataFrame) -> np.ndarray:
+    """Give the prominence, as far as a reader would see the wave on its electrode."""
+    seen = 2 * candidates["contrast"].to_numpy(float)
+    return np.minimum(candidates["prominence"].to_numpy(float), seen)
+
+
 def weigh(candidates: pd.DataFrame) -> np.ndarray:
-    """Give the prominence, less for each criterion that is barely met."""
-    evidence = candidates["prominence"].to_numpy(float, copy=True)
+    """Give the height, less for each criterion that is barely met."""
+    evidence = height(candidates)
     for measure in _CRITERIA:
         evidence *= credit(measure, candidates[measure].to_numpy(float))
     return evidence

@@ -135,7 +135,7 @@ def _models(key: bytes) -> tuple[np.ndarray, np.ndarray]:
         kernel(places, places) + 0.002 * len(places) * np.eye(len(places)),
         kernel(places, _fixed_places()),
     )
-    return np.hstack(basis).astype(np.float32), spline
+    return np.hstack(list(basis)).astype(np.float32), spline
 
 
 def _fixed_places() -> np.ndarray:

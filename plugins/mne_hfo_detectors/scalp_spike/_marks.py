@@ -1,11 +1,12 @@
 """Candidates in the form in which they are compared with each other."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from ._evidence import height
 from ._field import FIELD_SIZE
 from ._shape import OUTLINE, unit
 
@@ -28,7 +29,7 @@ class Marks(NamedTuple):
     field: np.ndarray
     wave: np.ndarray
     log_width: np.ndarray
-    prominence: np.ndarray
+    height: np.ndarray
     evidence: np.ndarray
     time: np.ndarray
 
@@ -39,12 +40,12 @@ class Marks(NamedTuple):
             np.array(list(table["_field"]), np.float32).reshape(-1, FIELD_SIZE),
             np.array(list(table["_outline"]), np.float32).reshape(-1, len(OUTLINE)),
             np.log(np.maximum(table["width"].to_numpy(), 1e-3)),
-            table["prominence"].to_numpy(),
+            height(table),
             table["evidence"].to_numpy(),
             table["time"].to_numpy(),
         )
 
-    def mean(self, some: Sequence[int] | np.ndarray) -> Typical:
+    def mean(self, some: Sequence[Any] | np.ndarray) -> Typical:
         """Average some rows."""
         field, wave = (unit(rows[some].sum(axis=0)) for rows in (self.field, self.wave))
         return Typical(field, wave, float(np.median(self.log_width[some])))

@@ -15,7 +15,7 @@ from ._traces import Traces
 # spike's tip alone, which is all that stands out in a run of spike-and-wave.
 WIDTHS, _SLOWEST = (0.02, 0.025, 0.06, 0.13), (16.0, 2.0, 2.0, 2.0)
 _FASTEST = 25.0  # hertz, above which the background is not followed down
-_LOADING = 0.01  # share of the background's power that is taken for electrodes' noise
+_LOADING = 0.003  # share of the background's power that is taken for electrodes' noise
 
 
 @dataclass(frozen=True)

@@ -67,6 +67,7 @@ def _is_eye_movement(c: pd.DataFrame) -> pd.Series:
     ocular = (c["_gaze"] > 0.8) | (c["_blink"] > 0.75) | (c["eog"] > 0.9)
     ocular &= frontal | c["dipole_fit"].isna()
     glance = ocular & (_is_step(c) | (c["width"] > 0.16))
+    glance |= frontal & (c["_gaze"] > 0.88) & (c["width"] > 0.04)
     # The lateral rectus twitches as a glance starts.
     twitch = (c["_gaze"] > 0.6) & (c["width"] < 0.03) & (c["shift"] > 0.45)
     return glance | (frontal & (twitch | (c["eog"] > 2)))

@@ -16,11 +16,12 @@ from ._marks import DISCHARGE, SAME_FIELD, SAME_WAVE, SAME_WIDTH, Marks, Typical
 from ._mimics import ALONE, BLUNT, MIMICS
 from ._shape import unit
 
-# A recording's level is the evidence that other candidates reach 10 times a minute.
-_OFTEN, _LEVELS = 10.0, (5.0, 8.0)
+# A recording's level is a little over the evidence that other candidates reach 30 times
+# a minute, which is more often than another focus fires.
+_OFTEN, _OVER, _LEVELS = 30.0, 1.2, (5.0, 8.0)
 # Normal EEG is allowed this many waves of one kind a minute at that level, fewer by
 # this power of more evidence, and a few however clear they are.
-_RATE, _POWER, _ALWAYS = 1.0, 5.0, 0.001
+_RATE, _POWER, _ALWAYS = 1.5, 6.0, 0.001
 _SLIP = 0.08  # and this share of the mimics that look the same
 _CHANCE, _EXCESS = 0.005, 16.0  # a group is this unlikely, and so many times too large
 _FLAWLESS = 0.7
@@ -52,16 +53,20 @@ def require_recurrence(
         expected = _by_chance(evidence, marks.evidence[others], minutes)
         expected += _SLIP * _count_rivals(evidence, mimics, typical)
         # One or two are enough only if they meet every criterion well.
-        flawless = evidence > _FLAWLESS * marks.prominence[alike]
+        flawless = evidence > _FLAWLESS * marks.height[alike]
         expected[:2][~np.minimum.accumulate(flawless[:2])] = np.inf
-        if len(sure := np.flatnonzero(alike)[: _beyond_chance(expected)]):
+        if len(sure := np.flatnonzero(alike)[: _beyond_chance(expected, minutes)]):
             kept[sure] = True
-            # Real spikes vary, so the clearest vouch for their own look-alikes too. But
-            # a few spikes cannot vouch for a night of faint waves.
-            means = [marks.mean(some) for some in (sure, *sure[:5, None])]
-            score = np.max([_fainter(marks, mean) for mean in means], axis=0) * ~kept
-            best = np.argsort(-score, kind="stable")[: 2 * len(sure) + 1]
-            kept[best[score[best] > 0]] = True
+            # Sharp waves vary, so the clearest vouch for their own look-alikes too.
+            broad = sure[marks.log_width[sure] > np.log(0.045)]
+            means = [marks.mean(some) for some in (sure, *broad[:5, None])]
+            score = np.max([_fainter(marks, mean) for mean in means], axis=0)
+            score[kept] = 0
+            # But a few clear spikes cannot vouch for a night of far fainter waves.
+            faint = score < 0.35 * marks.evidence[sure[-1]]
+            best = np.argsort(-score * faint, kind="stable")[: len(sure) + 1]
+            faint[best] = False
+            kept |= (score > 0) & ~faint
     reasons = reasons.copy()
     blunt = marks.log_width > np.log(0.11)
     reasons[passed[~kept]] = np.where(blunt[~kept], BLUNT, ALONE)
@@ -74,8 +79,8 @@ def _by_chance(evidence: np.ndarray, others: np.ndarray, minutes: float) -> np.n
     ``others`` is the evidence of the other candidates, in falling order.
     """
     rank = round(_OFTEN * minutes)
-    level = np.clip(others[rank] if rank < len(others) else 0, *_LEVELS)
-    rate = _RATE * (np.maximum(evidence, 1) / level) ** -_POWER + _ALWAYS
+    level = np.clip(_OVER * others[rank] if rank < len(others) else 0, *_LEVELS)
+    rate = _RATE * (np.maximum(evidence, 1) / level) ** -_POWER
     return np.where(evidence > level, max(minutes, 0.5) * rate, np.inf)
 
 
@@ -83,19 +88,18 @@ def _count_rivals(evidence: np.ndarray, mimics: Marks, typical: Typical) -> np.n
     """Count the mimics that look like a group and stand out about as much."""
     same = mimics.alike(typical)
     same &= np.abs(mimics.log_width - typical.log_width) < SAME_WIDTH
-    rivals = np.sort(mimics.prominence[same])
+    rivals = np.sort(mimics.height[same])
     return len(rivals) - np.searchsorted(rivals, 0.7 * evidence)
 
 
-def _beyond_chance(expected: np.ndarray) -> int:
+def _beyond_chance(expected: np.ndarray, minutes: float) -> int:
     """Give how many of a group's clearest exceed chance by most, or 0 if none do.
 
     ``expected`` is the count by chance at the evidence of the first, the second...
     """
     count = np.arange(1, len(expected) + 1)
-    beyond = (count > _EXCESS * expected) & (
-        special.gammainc(count, expected) < _CHANCE
-    )
+    chance = special.gammainc(count, expected + _ALWAYS * minutes)
+    beyond = (count > _EXCESS * expected) & (chance < _CHANCE)
     if not beyond.any():
         return 0
     count, expected = count[beyond], expected[beyond]
@@ -115,7 +119,7 @@ def _fainter(marks: Marks, typical: Typical) -> np.ndarray:
     part = unit(marks.field[:, half]) @ unit(typical.field[half])
     closer = np.abs(part) - 0.07 > np.abs(likeness)
     likeness = np.where(closer, part - 0.07 * np.sign(part), likeness)
-    height = marks.evidence / credit("width", np.exp(marks.log_width))
+    height = marks.evidence / credit("width", np.exp(marks.log_width).clip(0.02))
     score = np.abs(likeness) * shaped * height
     near = (np.abs(likeness) > SAME_FIELD) & (shaped > SAME_WAVE) & (score > _FAINTEST)
     # A spike's own trough has the opposite field, and is no chance.

@@ -60,6 +60,7 @@ def measure_shape(traces: Traces, found: Candidates, channel: np.ndarray) -> Eve
         "amplitude": own[:, middle] - feet / 2,
         "polarity": polarity,
         "prominence": found.course[every, found.sample] / robust_sd(around).clip(1),
+        "contrast": (own[:, middle] - feet / 2) / traces.size[channel],
         "width": width,
         "asymmetry": (lag - lead) / (width + 1e-30),
         "fall": fall / rise,

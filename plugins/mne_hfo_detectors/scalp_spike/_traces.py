@@ -23,9 +23,9 @@ class Traces:
     """Arrays of shape (n_channels, n_times) at ``rate``.
 
     ``rows`` are the rows of the Signal that they hold; ``unplaced`` names the others.
-    ``wide`` has all frequencies,
-    and ``smooth`` those of a spike and below. ``sound`` marks the channels that are
-    not far noisier than the others. ``positions`` is None if no field can be read.
+    ``wide`` has all frequencies, and ``smooth`` those of a spike and below. ``size`` is
+    each channel's usual change in 20 ms, and ``sound`` marks those that are not far
+    noisier than the rest. ``positions`` is None if no field can be read.
     """
 
     rate: float
@@ -37,6 +37,7 @@ class Traces:
     valid: np.ndarray
     usable: np.ndarray
     sound: np.ndarray
+    size: np.ndarray
     wide: np.ndarray
     smooth: np.ndarray
     eog: np.ndarray
@@ -73,7 +74,8 @@ def prepare(signal: Signal) -> Traces:
     original = (np.arange(wide.shape[1]) * signal.sfreq / rate).astype(int)
     original = np.minimum(original, signal.data.shape[1] - 1)
     valid, usable = signal.valid[original], signal.usable.take(original, axis=1)[rows]
-    size = robust_sd(np.diff(wide[:, valid][:, :: round(rate / 50)]))
+    every = np.flatnonzero(valid)[:: round(0.02 * rate)]
+    size = robust_sd(np.diff(wide[:, every]))
     sound = size <= _NOISY * np.median(size)
     if len(rows) >= _FEWEST_AVERAGED:
         # A channel in a gap of its own stays at zero, and so has no share in a field.
@@ -91,6 +93,7 @@ def prepare(signal: Signal) -> Traces:
         valid=valid,
         usable=usable,
         sound=sound,
+        size=robust_sd(np.diff(wide[:, every])),
         wide=wide,
         smooth=dsp.sosfiltfilt(_low_pass(rate), wide),
         eog=dsp.sosfiltfilt(_low_pass(rate), slower(signal.eog)[0]),
