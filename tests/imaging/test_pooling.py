@@ -11,13 +11,18 @@ from pandas.testing import assert_frame_equal
 
 import mne_hfo_suite as mhs
 from mne_hfo_suite.imaging import image
-from tests.scalp import head, patient, spike_times
+from tests.scalp import patient, spike_times
 
 ANALYSES = ("cluster_view", "type_view", "hfo_morphology", "spike_morphology")
 
 
 def sim():
     return patient(0.8, n_spikes=16, n_muscle=6, duration=48.0)
+
+
+@cache
+def head():
+    return mhs.HeadModel.template(sim().raw.info, spacing="ico3", bem_vertices=300)
 
 
 def pieces(count):
@@ -161,7 +166,7 @@ def test_one_recordings_events_land_on_it_and_pooled_ones_refuse(tmp_path):
             call()
 
 
-def test_pooled_study_saves_reimages_and_reports(tmp_path):
+def test_pooled_study_saves_reimages_and_analyses(tmp_path):
     _, _, pooled = unlike()
     assert b"Doe-Smith" not in pickle.dumps(pooled)
     saved = mhs.read(pooled.save(tmp_path / "study.h5"))
@@ -205,7 +210,8 @@ def test_spikes_are_imaged_without_a_ripple_band(tmp_path):
     assert likeness(study, whole(), "spike") > 0.99
     assert "ripples were not sought" in repr(study)
     assert study.events.rates("phfo").rate.isna().all()
+    study = study.reimage(clusters="auto")
     for name in ANALYSES:
-        assert getattr(study.reimage(clusters="auto"), name)().plot().axes
+        assert getattr(study, name)().plot().axes
     with pytest.raises(ValueError, match="low-passed at 70 Hz"):
         raw.hfo.detect("spike_ripple")
