@@ -192,6 +192,7 @@ def test_image_without_spikes_says_so(cli):
     assert "There is no map" in printed.out
     assert "Ripples could not be sought" in printed.err
     assert mhs.read("quiet_raw_sloreta.h5").plot().axes
+    plt.close("all")
 
 
 def test_every_installed_parameter_is_an_option_with_help(cli):

@@ -4,6 +4,7 @@ import pickle
 from functools import cache
 from itertools import pairwise
 
+import matplotlib.pyplot as plt
 import mne
 import numpy as np
 import pytest
@@ -14,6 +15,12 @@ from mne_hfo_suite.imaging import image
 from tests.scalp import patient, spike_times
 
 ANALYSES = ("cluster_view", "type_view", "hfo_morphology", "spike_morphology")
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    plt.close("all")
 
 
 def sim():
