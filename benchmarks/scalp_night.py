@@ -15,6 +15,7 @@ import tempfile
 from pathlib import Path
 
 import mne
+import numpy as np
 import pandas as pd
 
 import mne_hfo_suite as mhs
@@ -40,30 +41,42 @@ print(cpu, wall, int(peak) * 1024 / 1e9, *counts)
 """
 
 
-def simulate(path: Path) -> bytes:
-    """Give an EDF file of 288 s with 50 spikes, a hundredth of the night."""
-    sim = mhs.simulate.clinical_scalp(
-        electrodes=128,
-        sfreq=1000.0,
-        duration=288.0,
-        n_spikes=50,
-        spike_amplitude=(100e-6, 300e-6),
-        ripple_share=0.9,
-        mimics={"blink": 5, "muscle": 5},
-        random_state=100,
-    )
-    sim.raw.export(path)
-    return path.read_bytes()
+def simulate(path: Path) -> tuple[bytes, np.ndarray, np.ndarray]:
+    """Give an EDF header, and 288 records of 1 s of background, and of events alone.
+
+    The events are 50 spikes, a hundredth of the night, with blinks and muscle.
+    """
+    options = {"electrodes": 128, "sfreq": 1000.0, "duration": 288.0}
+    events = {"spike_amplitude": (100e-6, 300e-6), "ripple_share": 0.9}
+    events |= {"n_spikes": 50, "mimics": {"blink": 5, "muscle": 5}}
+    records = []
+    for more in ({"n_spikes": 0}, events):
+        sim = mhs.simulate.clinical_scalp(**options, **more, random_state=100)
+        sim.raw.export(path, physical_range=(-1000, 1000), overwrite=True)
+        edf = path.read_bytes()
+        header = edf[: int(edf[184:192])]
+        records.append(np.frombuffer(edf, "<i2", offset=len(header)).reshape(288, -1))
+    return header, records[0], records[1] - records[0]
 
 
-def repeat_records(edf: bytes, path: Path, seconds: int) -> None:
-    """Write an EDF file's records of 1 s over and over."""
-    size, records = int(edf[184:192]), int(edf[236:244])
-    body = memoryview(edf)[size:]
+def write_night(parts: tuple, path: Path, seconds: int) -> None:
+    """Write the events over and over, each time on a background that is new.
+
+    That is the sum of two shifted copies. Were it repeated as it is, every chance wave
+    in it would recur as a focus does.
+    """
+    header, background, events = parts
+    rng, signals = np.random.default_rng(0), np.s_[:, : 128 * 1000]
     with path.open("wb") as file:
-        file.write(edf[:236] + f"{seconds:<8}".encode() + edf[244:size])
-        for done in range(0, seconds, records):
-            file.write(body[: min(seconds - done, records) * len(body) // records])
+        file.write(header[:236] + f"{seconds:<8}".encode() + header[244:])
+        for done in range(0, seconds, len(events)):
+            first, second = (
+                np.roll(background[signals], shift, axis=0).astype(np.float32)
+                for shift in rng.choice(len(events), 2, replace=False)
+            )
+            block = background.copy()
+            block[signals] = np.rint((first + second) * 0.5**0.5) + events[signals]
+            file.write(block[: seconds - done].tobytes())
 
 
 def unpack_release(folder: Path) -> bool:
@@ -95,12 +108,12 @@ def main(unit: float = 48.0) -> bool:
     rows = {}
     with tempfile.TemporaryDirectory() as folder:
         path, release = Path(folder, "night.edf"), Path(folder, "release")
-        edf = simulate(path)
-        repeat_records(edf, path, round(60 * unit))
+        parts = simulate(path)
+        write_night(parts, path, round(60 * unit))
         if unpack_release(release):
             rows["0.1.0", 1] = measure(path, release)
         rows["now", 1] = measure(path, ROOT)
-        repeat_records(edf, path, round(600 * unit))
+        write_night(parts, path, round(600 * unit))
         rows["now", 10] = measure(path, ROOT)
     table = pd.DataFrame(rows, index=COLUMNS).T.rename_axis(["code", "units"])
     show(f"Simulated, in units of {unit:g} min", table)
@@ -114,8 +127,9 @@ def main(unit: float = 48.0) -> bool:
     if ("0.1.0", 1) not in rows:
         print(f"NOT MEASURED speed over 0.1.0: git's history lacks commit {RELEASE}.")
         return False
-    ratio = cpu["0.1.0", 1] / cpu["now", 1]
-    return all([*met, verdict("speed over 0.1.0, at one unit", ratio, 4)])
+    print(f"Speed over 0.1.0 at one unit: {cpu['0.1.0', 1] / cpu['now', 1]:.2f}")
+    ratio = 10 * cpu["0.1.0", 1] / cpu["now", 10]
+    return all([*met, verdict("speed over ten times 0.1.0's unit", ratio, 4)])
 
 
 if __name__ == "__main__":

@@ -42,7 +42,10 @@ class JointJob(Job):
                 read_channels(self.reader, [*channels, *eog, *ecg], start, stop)
             )
             finite = [finite_spans(row, cuts) for row in rows]
-            spans = [self._usable(own, within) for own in finite]
+            # Most channels have the same spans, so each set is worked on once.
+            sets = {own.tobytes(): own for own in finite}
+            sets = {key: self._usable(own, within) for key, own in sets.items()}
+            spans = [sets[own.tobytes()] for own in finite]
             pieces = self._usable(_shared(spans[: len(names)], cuts), within)
             spans = [_within(own, pieces) for own in spans]
             reasons = {

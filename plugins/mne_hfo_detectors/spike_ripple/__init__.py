@@ -23,7 +23,7 @@ def hfo_detector() -> Detector:
         kinds=("phfo", "nhfo"),
         needs_spikes=True,
         joint=True,
-        window=30.0,
+        window=60.0,
         margin=1.0,
         min_data=0.4,
     )

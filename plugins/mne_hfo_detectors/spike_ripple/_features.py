@@ -79,12 +79,13 @@ def _welch(s: np.ndarray, rate: float) -> tuple[np.ndarray, np.ndarray]:
 
 def _peak_ratio(s: np.ndarray) -> np.ndarray:
     """Give the largest maximum over the mean of the others, or 1 if there are none."""
-    ratios = np.ones(len(s))
-    for i, smooth in enumerate(ndimage.uniform_filter1d(s, 3, axis=1)):
-        maxima = np.sort(smooth[scipy.signal.argrelmax(smooth)])
-        if len(maxima) > 1 and maxima[:-1].mean():
-            ratios[i] = maxima[-1] / maxima[:-1].mean()
-    return ratios
+    smooth = ndimage.uniform_filter1d(s, 3, axis=1)
+    inner = smooth[:, 1:-1]
+    tops = (inner > smooth[:, :-2]) & (inner > smooth[:, 2:])
+    largest = np.max(inner, axis=1, where=tops, initial=inner.min())
+    others, count = np.sum(inner, axis=1, where=tops) - largest, tops.sum(axis=1) - 1
+    some = (count > 0) & (others != 0)
+    return np.divide(largest * count, others, out=np.ones(len(s)), where=some)
 
 
 def _scalogram_shares(

@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from mne_hfo_suite import dsp
 
@@ -54,7 +53,9 @@ def one_each(
     """
     if not params.group:
         return np.ones(len(time), bool)
-    rank = pd.Series(np.asarray(events["rms"])).rank(pct=True).to_numpy()
+    rank = np.asarray(events["rms"]).argsort(kind="stable").argsort() / max(
+        len(time), 1
+    )
     rank = rank + ~np.asarray(events["combined"])
     for faint in (True, False):
         rank += 2 * np.asarray(passes(events, params, faint=faint, any_size=any_size))

@@ -200,15 +200,16 @@ def _peaks(h: np.ndarray, rate: float, factor: float) -> tuple[np.ndarray, np.nd
     width, apart = dsp.odd_length(0.1, rate), round(_APART * rate)
     mean, square = (ndimage.uniform_filter1d(v, width, axis=1) for v in (h, h * h))
     threshold = factor * np.median(np.sqrt(np.maximum(square - mean**2, 0)), axis=1)
-    height, rows, peaks = np.abs(h), [], []
-    while True:
-        row = np.flatnonzero(height.max(axis=1) > threshold)
+    height, blank = np.abs(h), np.arange(-apart, apart + 1)
+    rows, peaks, row = [], [], np.arange(len(h))
+    while len(row):
         peak = height[row].argmax(axis=1)
+        above = height[row, peak] > threshold[row]
+        row, peak = row[above], peak[above]
         rows.append(row)
         peaks.append(peak)
-        if not len(row):
-            return np.concatenate(rows), np.concatenate(peaks)
-        height[row] *= np.abs(np.arange(h.shape[1]) - peak[:, None]) > apart
+        height[row[:, None], np.clip(peak[:, None] + blank, 0, h.shape[1] - 1)] = 0
+    return np.concatenate(rows), np.concatenate(peaks)
 
 
 def _oscillates(
