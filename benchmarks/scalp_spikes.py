@@ -19,7 +19,7 @@ from mne_hfo_suite.plugin._registry import standing_in
 from ._common import DATA, machine, show, verdict
 from ._real_scalp import real_background
 
-SEEDS = range(100, 106)  # the rules were made on seeds below 100
+SEEDS = range(110, 116)  # the rules were made on lower seeds
 NEAR = 0.1  # seconds between a spike and its mark
 TEN_TWENTY = re.compile(r"FP[12Z]|F[3478Z]|T[78]|C[34Z]|P[3478Z]|O[12]", re.I)
 CONDITIONS: dict[str, dict[str, Any]] = {

@@ -70,13 +70,14 @@ def _background(traces: Traces, freqs: np.ndarray) -> np.ndarray:
 
 def _whitener(data: np.ndarray) -> np.ndarray:
     """Whiten by the quieter moments, so that frequent spikes do not hide themselves."""
-    quiet = data = data.astype(float)
-    for _ in range(2):
-        covariance = quiet @ quiet.T / quiet.shape[1]
-        power = np.diag(covariance)
-        loading = _LOADING * len(power) * np.maximum(power, np.median(power)) + 1e-40
-        variances, axes = np.linalg.eigh(covariance + np.diag(loading))
-        whitener = axes / np.sqrt(variances) @ axes.T
-        energy = np.square(whitener @ data).sum(axis=0)
-        quiet = data[:, energy <= np.quantile(energy, 0.9)]
-    return whitener.astype(np.float32)
+    data = data.astype(float)
+    energy = np.square(_inverse_root(data) @ data).sum(axis=0)
+    return _inverse_root(data[:, energy <= np.quantile(energy, 0.9)]).astype(np.float32)
+
+
+def _inverse_root(data: np.ndarray) -> np.ndarray:
+    covariance = data @ data.T / data.shape[1]
+    power = np.diag(covariance)
+    loading = _LOADING * len(power) * np.maximum(power, np.median(power)) + 1e-40
+    variances, axes = np.linalg.eigh(covariance + np.diag(loading))
+    return axes / np.sqrt(variances) @ axes.T

@@ -64,7 +64,7 @@ def _is_blink(c: pd.DataFrame) -> pd.Series:
 
 def _is_eye_movement(c: pd.DataFrame) -> pd.Series:
     frontal = _is_frontal(c)
-    ocular = (c["_gaze"] > 0.8) | (c["_blink"] > 0.75) | (c["eog"] > 0.9)
+    ocular = (c["_gaze"] > 0.72) | (c["_blink"] > 0.75) | (c["eog"] > 0.9)
     ocular &= frontal | c["dipole_fit"].isna()
     glance = ocular & (_is_step(c) | (c["width"] > 0.16))
     glance |= frontal & (c["_gaze"] > 0.88) & (c["width"] > 0.04)
@@ -91,4 +91,5 @@ def _is_of_sleep(c: pd.DataFrame) -> pd.Series:
 
 def _is_lambda(c: pd.DataFrame) -> pd.Series:
     occipital = (c["_front"] < -0.75) & (c["symmetry"] > 0.3)
-    return occipital & (c["polarity"] > 0) & (c["width"] > 0.04)
+    small = c["amplitude"] < 200e-6
+    return occipital & small & (c["polarity"] > 0) & (c["width"] > 0.04)

@@ -25,7 +25,7 @@ _RATE, _POWER, _ALWAYS = 1.5, 6.0, 0.001
 _SLIP = 0.08  # and this share of the mimics that look the same
 _CHANCE, _EXCESS = 0.005, 16.0  # a group is this unlikely, and so many times too large
 _FLAWLESS = 0.7
-_FALSE = 0.07  # share of a large group that may be there by chance
+_FALSE = 0.12  # share of a large group that may be there by chance
 _MOST_GROUPS = 300
 _FAINTEST = 3.2  # SDs of the background that a look-alike has in common with its group
 
@@ -115,13 +115,18 @@ def _fainter(marks: Marks, typical: Typical) -> np.ndarray:
     likeness, shaped = marks.field @ typical.field, marks.wave @ typical.wave
     # The background spoils a faint spike's plain field, and the slow activity round a
     # sharp wave its whitened one. So either may be known by the other half alone.
-    half = PLAIN if typical.log_width > np.log(0.06) else WHITENED
+    blunt = typical.log_width > np.log(0.06)
+    half = PLAIN if blunt else WHITENED
     part = unit(marks.field[:, half]) @ unit(typical.field[half])
     closer = np.abs(part) - 0.07 > np.abs(likeness)
     likeness = np.where(closer, part - 0.07 * np.sign(part), likeness)
     height = marks.evidence / credit("width", np.exp(marks.log_width).clip(0.02))
     score = np.abs(likeness) * shaped * height
     near = (np.abs(likeness) > SAME_FIELD) & (shaped > SAME_WAVE) & (score > _FAINTEST)
+    if blunt:  # Sharp waves spread, so a clear one of the same shape may differ more.
+        near |= (
+            (np.abs(likeness) > 0.45) & (shaped > 0.9) & (marks.evidence > _LEVELS[1])
+        )
     # A spike's own trough has the opposite field, and is no chance.
     times = np.sort(marks.time[near & (likeness > 0)])
     opposite = np.flatnonzero(near & (likeness < 0))
@@ -131,7 +136,7 @@ def _fainter(marks: Marks, typical: Typical) -> np.ndarray:
     order = np.flatnonzero(near)[np.argsort(-score[near], kind="stable")]
     alike, chance = (np.cumsum(np.append(0, s * likeness[order] > 0)) for s in (1, -1))
     last = max(
-        np.argmax(alike - 3 * chance), np.flatnonzero(chance <= _FALSE * alike)[-1]
+        np.argmax(alike - 2 * chance), np.flatnonzero(chance <= _FALSE * alike)[-1]
     )
     near[order[last:]] = False
     return score * near * (likeness > 0)

@@ -1,7 +1,7 @@
 """A window of scalp EEG as a reader sets it up: filtered and re-referenced."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 import scipy
@@ -48,9 +48,13 @@ class Traces:
         lags = np.arange(-round(before * self.rate), round(after * self.rate) + 1)
         return np.clip(sample[:, None] + lags, 0, len(self.valid) - 1)
 
+    @cached_property
+    def _by_time(self) -> np.ndarray:
+        return np.ascontiguousarray(self.smooth.T)
+
     def mix(self, weights: np.ndarray, near: np.ndarray) -> np.ndarray:
         """Give each row of weights' mix of the smooth channels, at its own indices."""
-        waves = [w @ self.smooth[:, at] for w, at in zip(weights, near, strict=True)]
+        waves = [self._by_time[at] @ w for w, at in zip(weights, near, strict=True)]
         return np.reshape(waves, near.shape)
 
 
