@@ -65,7 +65,7 @@ def others(count: int, seed: int) -> pd.DataFrame:
 def recordings(count: int, seed: int) -> pd.DataFrame:
     """Image whole recordings of 40 spikes, at 32 electrodes placed by name."""
     rows = []
-    for number in range(count):
+    for anatomy, number in product(("template", "own"), range(count)):
         rng = np.random.default_rng([seed, number])
         who = patient(True, SKULLS[number % 2])
         sim = mhs.simulate.scalp(
@@ -76,15 +76,14 @@ def recordings(count: int, seed: int) -> pd.DataFrame:
             random_state=rng,
         )
         spikes = sim.events.query("kind == 'spike'")["peak_time"].to_numpy()
-        heads = {name: Condition(anatomy=name).head for name in ("template", "own")}
-        study = sim.raw.hfo.image(heads["template"], spikes=spikes, method="patch")
-        studies = {"template": study, "own": study.reimage(head=heads["own"])}
-        places = {"template": who.in_mni, "own": who.head.positions}
-        for anatomy, name in product(studies, ("spike", "phfo")):
-            if (source := studies[anatomy].maps.get(name)) is not None:
-                centre = np.average(places[anatomy], 0, sim.patches[0] * who.head.areas)
-                miss = np.linalg.norm(source.peak - centre)
-                rows.append((anatomy, name, 1e3 * source.radius, 1e3 * miss))
+        head = Condition(anatomy=anatomy).head
+        study = sim.raw.hfo.image(head, spikes=spikes, method="patch")
+        places = who.in_mni if head.is_template else who.head.positions
+        centre = np.average(places, 0, sim.patches[0] * who.head.areas)
+        for name in {"spike", "phfo"} & study.maps.keys():
+            source = study.maps[name]
+            miss = np.linalg.norm(source.peak - centre)
+            rows.append((anatomy, name, 1e3 * source.radius, 1e3 * miss))
     table = pd.DataFrame(rows, columns=["anatomy", "map", "radius", "miss"])
     table["held"] = table["miss"] <= table["radius"]
     return table.groupby(["anatomy", "map"]).agg(
@@ -98,7 +97,7 @@ def recordings(count: int, seed: int) -> pd.DataFrame:
 def main() -> bool:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--patches", type=int, default=200, help="in each main cell")
-    parser.add_argument("--patients", type=int, default=40)
+    parser.add_argument("--patients", type=int, default=30)
     parser.add_argument("--seed", type=int, default=1000)
     args = parser.parse_args()
     mne.set_log_level("error")

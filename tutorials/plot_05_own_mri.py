@@ -110,9 +110,10 @@ soz_file = folder / "soz.tsv"  # with the columns name, x, y and z
 
 # %%
 # Electrodes that have only 10-05 names, as ours do, are placed through the subject's
-# Talairach transform. Digitised ones are better, and need the ``trans`` from MNE's
-# coregistration. We take coarse meshes to be quick. For a patient, leave ``spacing``
-# and ``ico`` out: that takes about two minutes, once.
+# Talairach transform, and ``patch`` allows for their being about 9 mm off. Digitised
+# ones give a sharper map, and need the ``trans`` from MNE's coregistration. We take
+# coarse meshes to be quick. For a patient, leave ``spacing`` and ``ico`` out: that
+# takes about two minutes, once.
 
 head = mhs.HeadModel.from_freesurfer(
     raw.info, subject, subjects_dir, trans, spacing="ico4", ico=3

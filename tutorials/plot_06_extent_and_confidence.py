@@ -41,7 +41,7 @@ study = raw.hfo.image(head)
 maps = {
     "sLORETA": study.maps["phfo"],
     "patch": study.reimage(method="patch").maps["phfo"],
-    'patch, folds="wrong"': study.reimage(method="patch", folds="wrong").maps["phfo"],
+    'patch, folds="right"': study.reimage(method="patch", folds="right").maps["phfo"],
 }
 mhs.viz.plot_maps(maps, resection=truth, title="pHFOs (simulated)")
 
@@ -53,9 +53,10 @@ scores["area_cm2"] = [1e4 * source.extent_area for source in maps.values()]
 print(scores[["area_cm2", "precision", "recall", "overlap"]].round(2))
 
 # %%
-# The simulation flatters ``patch``, because it has the template's folds. A real patient
-# does not. So **on the template, pass** ``folds="wrong"``, which gives the wider map on
-# the right.
+# The template's folds are not a patient's, so on it ``patch`` takes them as wrong, and
+# its map is wide. This simulated patient does have those folds. ``folds="right"`` uses
+# that, and shows on the right what a patient's own MRI would give. **Do not pass it for
+# a real patient on the template.**
 #
 # Is it only the threshold?
 # -------------------------
@@ -85,7 +86,9 @@ for share in (0.05, 0.95):
 # What if the head model is wrong?
 # --------------------------------
 # Say that the cap's positions were recorded with a turn of 10 degrees, so that the
-# electrodes are about 15 mm from where we think. We image the same events again.
+# electrodes are about 15 mm from where we think. We image the same events again, and
+# tell ``patch`` how far off the cap may be. By default it allows 9 mm for electrodes
+# placed by name, and 3 mm for digitised ones.
 
 positions = head.info.get_montage().get_positions()
 turn = mne.transforms.rotation(z=np.radians(10))[:3, :3]
@@ -94,7 +97,7 @@ info = raw.info.copy().set_montage(mne.channels.make_dig_montage(**positions))
 turned = mhs.HeadModel.template(info)
 
 sloreta = study.reimage(head=turned, n_resamples=200).maps["phfo"]
-patch = study.reimage(head=turned, method="patch", folds="wrong").maps["phfo"]
+patch = study.reimage(head=turned, method="patch", cap_error=0.015).maps["phfo"]
 
 centre = truth.positions.mean(axis=0)
 table = pd.DataFrame(

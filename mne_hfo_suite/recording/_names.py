@@ -54,7 +54,7 @@ def is_temporal_shaft(numbers: Collection[int]) -> bool:
 
     A cap has T1 and T2 beside T3 to T6, or beside T7 and T8, but not beside both.
     """
-    return {2, 3, 4, 5, 6, 7} <= set(numbers)
+    return {2, 3, 4, 7} <= set(numbers)
 
 
 def parse_contact(name: str) -> Contact | None:

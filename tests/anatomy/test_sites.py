@@ -54,6 +54,12 @@ def test_a_shaft_is_not_taken_for_them(cap, label, length):
     assert not set(shaft) & set(positions_by_name(info.ch_names)[0])
 
 
+def test_a_short_shaft_beside_present_day_names_is_not_placed():
+    shaft = ["T1", "T2", "T3", "T4"]
+    assert not set(shaft) & set(positions_by_name([*CAP, *shaft])[0])
+    assert not set(shaft) & set(scalp_channels(eeg_info([*CAP, *shaft])))
+
+
 @pytest.mark.parametrize(
     "name",
     ["colin27_1020", "fsaverage_1005", "easycap-M1", "GSN-HydroCel-128", "mgh60"],
