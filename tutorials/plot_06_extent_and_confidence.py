@@ -62,7 +62,7 @@ print(scores[["area_cm2", "precision", "recall", "overlap"]].round(2))
 # -------------------------
 # ``roc`` scores the study's sLORETA maps at every threshold. A higher one would serve
 # them better, but the best can only be chosen with the answer in hand, and even that
-# overlaps the source less than ``patch`` does.
+# overlaps the source no more than ``patch`` does.
 
 study.roc(truth).plot()
 
