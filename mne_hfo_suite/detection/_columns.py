@@ -12,11 +12,10 @@ Columns = dict[str, np.ndarray]
 
 _REQUIRED = ("channel", "onset", "duration")
 _MEASURED = ("peak_time", "frequency", "amplitude")
-_RESERVED = ("epoch", "recording", "time", "artifact")
+_RESERVED = ("epoch", "time", "artifact")
 _BY_FREQUENCY = ("ripple", "fast_ripple")
 _OPEN = ""  # the kind of an event, until a combine step names it
 FAST_RIPPLE = 250.0
-PRIVATE = "_"  # starts the name of a column that only a combine step sees
 
 
 class ContractError(ValueError):
@@ -25,7 +24,7 @@ class ContractError(ValueError):
 
 def complete(found: Mapping[str, Any], signal: Signal, detector: Detector) -> Columns:
     """Give a detector's columns as arrays, with every standard one present."""
-    columns = _check(found, signal, detector.name)
+    columns = _check(found, signal, detector)
     if not all(key in columns for key in _MEASURED):
         length = signal.data.shape[1]
         start, stop = (
@@ -65,18 +64,30 @@ def kinds_in(kinds: tuple[str, ...], band: tuple[float, float]) -> tuple[str, ..
     return tuple(kind for kind in kinds if not absent.get(kind)) or kinds
 
 
-def _check(found: Mapping[str, Any], signal: Signal, name: str) -> Columns:
+def is_private(column: str, detector: Detector) -> bool:
+    """Tell whether a column is for the detector's combine step alone."""
+    return detector.joint and column.startswith("_")
+
+
+def _check(found: Mapping[str, Any], signal: Signal, detector: Detector) -> Columns:
     def refuse(rule: str) -> ContractError:
-        return ContractError(f"The detector {name!r} is faulty: it must {rule}.")
+        return ContractError(
+            f"The detector {detector.name!r} is faulty: it must {rule}."
+        )
 
     if not hasattr(found, "keys") or not all(key in found for key in _REQUIRED):
         raise refuse(f"return a dict with {', '.join(_REQUIRED)}")
-    if taken := [key for key in _RESERVED if key in found]:
+    reserved = (*_RESERVED, *["recording"] * detector.joint)
+    if taken := [key for key in reserved if key in found]:
         raise refuse(f"leave the column {taken[0]!r} to the core")
     columns = {key: np.asarray(found[key]) for key in found}
     count = columns["onset"].size
     for key, values in columns.items():
-        if key.startswith(PRIVATE) and values.shape[:1] == (count,) and values.ndim > 1:
+        if (
+            is_private(key, detector)
+            and values.shape[:1] == (count,)
+            and values.ndim > 1
+        ):
             columns[key] = np.fromiter(values.copy(), object, count)
         elif values.shape in ((count,), ()):
             columns[key] = np.broadcast_to(values, count)

@@ -10,7 +10,7 @@ from ..plugin import Detector
 from ..recording._montage import why_skipped
 from ..results import Detections
 from ..results._pooled import pool
-from ._columns import PRIVATE, require_kinds
+from ._columns import is_private, require_kinds
 from ._table import tidy, with_common_time
 
 
@@ -39,7 +39,7 @@ def combine(
         table = findings.events.drop(columns="time", errors="ignore")
         tables = dict(findings.tables)
         notes.relay(findings.notes, findings.warnings, findings.doubts)
-    private = [key for key in table if key.startswith(PRIVATE) and key != keep]
+    private = [key for key in table if is_private(key, detector) and key != keep]
     table = tidy(table.drop(columns=private))
     require_kinds(table["kind"].unique(), detector)
     if found.skipped:

@@ -58,4 +58,6 @@ def tidy(table: pd.DataFrame) -> pd.DataFrame:
 
 def _stretch_columns(table: pd.DataFrame) -> list[str]:
     """List the columns that tell what an event's times are counted from."""
-    return [key for key in ("recording", "epoch") if key in table]
+    # A detector that is never pooled may have a column "recording" of its own.
+    keys = [key for key in ("recording", "epoch") if key in table]
+    return [key for key in keys if table.empty or table[key].dtype.kind in "iuf"]

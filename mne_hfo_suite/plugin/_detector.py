@@ -113,8 +113,8 @@ class Detector(Method):
     - optionally ``peak_time`` (s), ``frequency`` (Hz), ``amplitude`` (V) and ``kind``.
       The core measures those that are missing on the band-passed signal;
     - any columns of its own. Those named ``*_time`` are times like ``onset``, and the
-      core moves them to the recording's clock. Those named ``_*`` are for `combine`
-      alone, and may hold an array for each event.
+      core moves them to the recording's clock. A `joint` detector's that are named
+      ``_*`` are for `combine` alone, and may hold an array for each event.
 
     Attributes
     ----------

@@ -87,3 +87,10 @@ def test_given_spikes_reach_a_detector_that_checks_them(install):  # noqa: F811
     assert [(s.spikes_given, len(s.spikes)) for s in seen] == (
         [(True, 1), (True, 0), (False, 0), (False, 0)]
     )
+
+
+def test_other_detectors_keep_columns_of_any_name(install):  # noqa: F811
+    own = {"_mine": 1.5, "recording": "night"}
+    install(lambda *_: {"channel": [0], "onset": [3.0], "duration": [0.1], **own})
+    (row,) = recording().hfo.detect("mine", picks=["Cz"]).to_data_frame()[[*own]].values
+    assert row.tolist() == [*own.values()]
