@@ -59,7 +59,10 @@ def _is_blink(c: pd.DataFrame) -> pd.Series:
     both_eyes = _is_frontal(c) & (c["symmetry"] > 0.3)
     slow = (width > 0.09) | ((width > 0.06) & (c["after_wave"] < 0.3))
     slow |= (width > 0.045) & ((c["polarity"] > 0) | unplaced)
-    return (c["_blink"] > 0.7) & (both_eyes | unplaced) & slow & ~_is_step(c)
+    blink = (c["_blink"] > 0.7) & (both_eyes | unplaced) & slow & ~_is_step(c)
+    # The dip before or after a blink has its field, with a spike's sign.
+    first, last = np.searchsorted(c["time"][blink], [c["time"] - 0.3, c["time"] + 0.3])
+    return blink | ((c["_blink"] > 0.85) & both_eyes & (last > first))
 
 
 def _is_eye_movement(c: pd.DataFrame) -> pd.Series:
