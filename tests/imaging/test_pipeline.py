@@ -30,7 +30,7 @@ def test_unaided_pipeline_images_the_focus_with_ripples():
 def test_spikes_are_found_and_sorted_by_their_hfos():
     spikes = study().spikes.to_data_frame()
     truth = patient().events.query("kind == 'spike'")
-    assert hits(spikes, truth) >= max(0.75 * len(truth), 0.95 * len(spikes))
+    assert hits(spikes, truth) >= max(0.8 * len(truth), 0.95 * len(spikes))
     assert set(spikes.kind) == {"pspike", "nspike", "rspike"}
     pspikes = spikes.query("kind == 'pspike'")
     assert len(pspikes) == len(phfos(study()))

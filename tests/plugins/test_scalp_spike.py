@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 from scipy import signal
 
+import mne_hfo_suite as mhs
 from mne_hfo_suite.detection._find_spikes import spike_finder
 from mne_hfo_suite.plugin import Detector, get_registry
 from mne_hfo_suite.plugin._registry import standing_in
@@ -217,3 +218,12 @@ def test_real_spikes_are_found_in_real_background_and_not_warned_of(data_dir):
     assert len(detect(epochs, spikes=[0])[0]) == 5
     with pytest.warns(RuntimeWarning, match="too little background"):
         detect(epochs)
+
+
+def test_blinks_are_no_spikes_where_a_dense_cap_reaches_the_eyes():
+    sim = mhs.simulate.clinical_scalp(
+        electrodes=128, sfreq=250, foci=0, duration=50, mimics={"blink": 20}
+    )
+    spikes = sim.raw.hfo.detect("scalp_spike")
+    assert len(spikes) == 0
+    assert (spikes.tables["rejected"]["reason"] == "blink").sum() >= 10

@@ -10,7 +10,7 @@ _SHARP = 0.07  # seconds at half height
 
 
 def one_each(passed: pd.DataFrame) -> np.ndarray:
-    """Mark the wave of each discharge that is clearest and recurs most."""
+    """Mark the wave of each discharge that is clearest, largest and recurs most."""
     marks = Marks.of(passed)
     time = marks.time
     first, last = np.searchsorted(time, [time - DISCHARGE, time + DISCHARGE])
@@ -18,6 +18,7 @@ def one_each(passed: pd.DataFrame) -> np.ndarray:
     crowded = np.flatnonzero(~kept)
     standing, sample = marks.evidence.copy(), Marks.of(passed[:: len(time) // 500 + 1])
     amplitude = passed["amplitude"].to_numpy()
+    standing *= amplitude
     for i in crowded:
         standing[i] *= np.clip(sample.alike(marks.mean([i])).sum(), 1, 5) ** 2
         # A trough recurs as its spike does, and may be the larger.

@@ -17,6 +17,13 @@ ARTIFACTS = (
 )
 NORMAL_WAVES = ("vertex wave or K-complex", "lambda wave or POSTS", "part of a rhythm")
 MIMICS = (*ARTIFACTS, *NORMAL_WAVES)
+# Noise takes a spike across these rules, so a look-alike of clear ones is excused.
+EXCUSABLE = (
+    "electrode pop",
+    "no brain field",
+    "part of a rhythm",
+    "vertex wave or K-complex",
+)
 FAINT, BLUNT, ALONE = "does not stand out", "not sharp", "does not recur"
 
 
@@ -59,7 +66,11 @@ def _is_blink(c: pd.DataFrame) -> pd.Series:
     both_eyes = _is_frontal(c) & (c["symmetry"] > 0.3)
     slow = (width > 0.09) | ((width > 0.06) & (c["after_wave"] < 0.3))
     slow |= (width > 0.045) & ((c["polarity"] > 0) | unplaced)
-    blink = (c["_blink"] > 0.7) & (both_eyes | unplaced) & slow & ~_is_step(c)
+    blink = (c["_blink"] > 0.7) & (both_eyes | unplaced) & slow
+    # Electrodes close to the eyes see a steeper field than the model's.
+    over_eyes = (c["_front"] > 0.85) & (c["_up"] < 0.25)
+    blink |= over_eyes & (c["polarity"] > 0) & (width > 0.045) & (c["after_wave"] < 0.4)
+    blink &= ~_is_step(c)
     # The dip before or after a blink has its field, with a spike's sign.
     first, last = np.searchsorted(c["time"][blink], [c["time"] - 0.3, c["time"] + 0.3])
     return blink | ((c["_blink"] > 0.85) & both_eyes & (last > first))

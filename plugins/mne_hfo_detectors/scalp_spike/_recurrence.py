@@ -13,7 +13,7 @@ from scipy import special
 from ._evidence import credit
 from ._field import PLAIN, WHITENED
 from ._marks import DISCHARGE, SAME_FIELD, SAME_WAVE, SAME_WIDTH, Marks, Typical
-from ._mimics import ALONE, BLUNT, MIMICS
+from ._mimics import ALONE, BLUNT, EXCUSABLE, MIMICS
 from ._shape import unit
 
 # A recording's level is a little over the evidence that other candidates reach 30 times
@@ -26,6 +26,8 @@ _SLIP = 0.08  # and this share of the mimics that look the same
 _CHANCE, _EXCESS = 0.005, 16.0  # a group is this unlikely, and so many times too large
 _FLAWLESS = 0.7
 _FALSE = 0.12  # share of a large group that may be there by chance
+_NEAR_FIELD, _TWIN_FIELD = 0.55, 0.8  # a look-alike's correlation with its group
+_LONE_MINUTES = 1.0  # in which one spike can be enough
 _MOST_GROUPS = 300
 _FAINTEST = 3.2  # SDs of the background that a look-alike has in common with its group
 
@@ -35,26 +37,29 @@ def require_recurrence(
 ) -> np.ndarray:
     """Reject the candidates that are like no group of spikes beyond chance."""
     order = np.argsort(-candidates["evidence"].to_numpy(), kind="stable")
-    passed = order[reasons[order] == ""]
+    passed = order[np.isin(reasons[order], ("", *EXCUSABLE))]
+    clean = reasons[passed] == ""
     marks = Marks.of(candidates.iloc[passed])
     mimics = Marks.of(candidates[np.isin(reasons, MIMICS)])
     kept, tried = np.zeros((2, len(passed)), bool)
-    strong = np.flatnonzero(marks.evidence > _LEVELS[0])
+    strong = np.flatnonzero(clean & (marks.evidence > _LEVELS[0]))
     for first in islice((i for i in strong if not tried[i] | kept[i]), _MOST_GROUPS):
         own = marks.mean([first])
-        alike = marks.alike(own) & ~kept
+        alike = marks.alike(own) & clean & ~kept
         alike[first] = True
         # One spike's field is noisy, and the mean of the best few less so.
         typical = marks.mean(np.flatnonzero(alike)[:10])
-        alike |= marks.alike(typical, 0.75) & ~kept
+        alike |= marks.alike(typical, 0.75) & clean & ~kept
         tried |= marks.alike(own, 0.8)
-        others = ~kept & ~alike & (marks.field @ typical.field < SAME_FIELD)
+        others = clean & ~kept & ~alike & (marks.field @ typical.field < SAME_FIELD)
         evidence = marks.evidence[alike]
         expected = _by_chance(evidence, marks.evidence[others], minutes)
         expected += _SLIP * _count_rivals(evidence, mimics, typical)
         # One or two are enough only if they meet every criterion well.
         flawless = evidence > _FLAWLESS * marks.height[alike]
         expected[:2][~np.minimum.accumulate(flawless[:2])] = np.inf
+        if minutes > _LONE_MINUTES and not kept.any():
+            expected[0] = np.inf
         if len(sure := np.flatnonzero(alike)[: _beyond_chance(expected, minutes)]):
             kept[sure] = True
             # Sharp waves vary, so the clearest vouch for their own look-alikes too.
@@ -69,7 +74,8 @@ def require_recurrence(
             kept |= (score > 0) & ~faint
     reasons = reasons.copy()
     blunt = marks.log_width > np.log(0.11)
-    reasons[passed[~kept]] = np.where(blunt[~kept], BLUNT, ALONE)
+    reasons[passed[clean]] = np.where(blunt[clean], BLUNT, ALONE)
+    reasons[passed[kept]] = ""
     return reasons
 
 
@@ -120,9 +126,16 @@ def _fainter(marks: Marks, typical: Typical) -> np.ndarray:
     part = unit(marks.field[:, half]) @ unit(typical.field[half])
     closer = np.abs(part) - 0.07 > np.abs(likeness)
     likeness = np.where(closer, part - 0.07 * np.sign(part), likeness)
+    # One focus makes spikes of several shapes, so the very same field vouches for them.
+    twin = (
+        (np.abs(likeness) > _TWIN_FIELD)
+        & (shaped > 0.2)
+        & (marks.evidence > _LEVELS[0])
+    )
+    shaped = np.where(twin, np.maximum(shaped, 0.75), shaped)
     height = marks.evidence / credit("width", np.exp(marks.log_width).clip(0.02))
     score = np.abs(likeness) * shaped * height
-    near = (np.abs(likeness) > SAME_FIELD) & (shaped > SAME_WAVE) & (score > _FAINTEST)
+    near = (np.abs(likeness) > _NEAR_FIELD) & (shaped > SAME_WAVE) & (score > _FAINTEST)
     if blunt:  # Sharp waves spread, so a clear one of the same shape may differ more.
         near |= (
             (np.abs(likeness) > 0.45) & (shaped > 0.9) & (marks.evidence > _LEVELS[1])
