@@ -112,6 +112,8 @@ def _open(args: argparse.Namespace) -> tuple[list[Any], list[Any]]:
     """Give the recordings, and each one's marks or None."""
     count = len(args.recordings)
     marks, bads = args.spikes or [None] * count, args.bads or [None]
+    if count == 1:  # as with any option that is repeated, the last counts
+        marks, bads = marks[-1:], bads[-1:]
     if len(marks) != count:
         raise ValueError(
             f"--spikes names {len(marks)} files for {count} recordings. Give it once "

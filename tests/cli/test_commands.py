@@ -333,3 +333,19 @@ def test_help_loads_nothing_heavy():
     )
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert "new-plugin" in done.stdout and done.stdout.endswith("set()\n")
+
+
+def test_image_of_one_file_takes_the_last_of_a_repeated_option(
+    cli, tmp_path, monkeypatch
+):
+    def show(recordings, head, spikes, *_, **__):
+        raise ValueError(f"{recordings[0].info['bads']} at {spikes[0].onset}")
+
+    monkeypatch.setattr("mne_hfo_suite.anatomy._files.make_head", lambda info: None)
+    monkeypatch.setattr(mhs.imaging, "image", show)
+    info = mne.create_info(["O2", "T8"], 500.0, "eeg")
+    mne.io.RawArray(np.zeros((2, 2500)), info).save("a_raw.fif")
+    for time in (1, 2):
+        (tmp_path / f"{time}.csv").write_text(f"Time (s),type\n{time},Spike\n")
+    options = ["--bads", "O2", "--bads", "T8", "--spikes", "1.csv", "--spikes", "2.csv"]
+    assert "['T8'] at [2.]" in cli("image", "a_raw.fif", *options, status=1).err
