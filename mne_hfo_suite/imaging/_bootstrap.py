@@ -11,6 +11,7 @@ from ..results import Analysis, Provenance, Study
 from ..results._base import FrozenDict
 from ._concordance import Scorer
 from ._events import SPIKE_KINDS, complete
+from ._map_notes import note_gaps
 from ._maps import Mapper
 
 _DRAWS_AT_ONCE = 100
@@ -71,7 +72,8 @@ def _groups(study: Study, notes: Notes) -> dict[str, np.ndarray]:
     """Give the scalp maps of each kind of spike that there is."""
     peaks, kinds = study._clips.peaks, study.spikes._table["kind"].to_numpy()
     if len(peaks):
-        whole, channels = complete(study._clips.usable(), "bootstrap's", notes)
+        whole, channels = complete(study._clips.usable())
+        note_gaps(int(whole.sum()), len(whole), notes)
         peaks, kinds = np.where(channels, peaks[whole], np.nan), kinds[whole]
     groups = {kind: peaks[kinds == kind] for kind in SPIKE_KINDS if kind in kinds}
     if len(groups) < 2:

@@ -6,7 +6,6 @@ import mne
 import numpy as np
 import pandas as pd
 
-from .._messages import Notes
 from ._ssd import Burst
 
 _KEPT = 0.4  # seconds either side of an event that are kept, of one channel
@@ -89,9 +88,7 @@ def spike_kinds(events: pd.DataFrame, clips: Clips) -> np.ndarray:
     return kinds
 
 
-def complete(
-    usable: np.ndarray, what: str = "", notes: Notes | None = None
-) -> tuple[np.ndarray, np.ndarray]:
+def complete(usable: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Choose events and channels without gaps, from a mask (n_events, n_channels).
 
     A channel that misses one event in ten is given up; otherwise the event is. Where
@@ -100,13 +97,7 @@ def complete(
     channels = seldom_missing(usable)
     if not usable[:, channels].all(axis=1).any() or channels.mean() < 0.5:
         channels = usable[usable.sum(axis=1).argmax()]
-    whole = np.asarray(usable[:, channels].all(axis=1))
-    if notes is not None and not whole.all():
-        notes.info(
-            f"The {what} map leaves out {np.sum(~whole)} of {len(whole)} events, at "
-            "which an electrode is BAD, NaN or flat."
-        )
-    return whole, channels
+    return np.asarray(usable[:, channels].all(axis=1)), channels
 
 
 def seldom_missing(usable: np.ndarray) -> np.ndarray:

@@ -33,6 +33,15 @@ class HeldNotes(Notes):
         self.append(message)
 
 
+def note_gaps(n_whole: int, n_chosen: int, notes: Notes) -> None:
+    """Count the events that a map cannot use."""
+    if n_whole < n_chosen:
+        notes.info(
+            f"The map leaves out {n_chosen - n_whole} of {n_chosen} events, at which "
+            "an electrode is BAD, NaN or flat."
+        )
+
+
 def doubt_wiring(wiring: Miswiring, left_out: bool, notes: Notes) -> None:
     """Name the electrodes that the background shows to be miswired."""
     if wiring.is_widespread:

@@ -17,7 +17,7 @@ from ..plugin import Inverse, get_registry
 from ..results import SourceMap
 from ._events import Clips, complete, whole_bursts
 from ._imager import Imager, check_n_resamples, check_resampled
-from ._map_notes import HeldNotes
+from ._map_notes import HeldNotes, note_gaps
 from ._ssd import Burst, burst_weights, calm_covariance, decompose
 from ._wiring import Miswiring, background_covariance
 
@@ -162,11 +162,7 @@ class Mapper:
 
     def _first_notes(self, n_whole: int, n_chosen: int) -> Notes:
         notes = HeldNotes(self.warnings)
-        if n_whole < n_chosen:
-            notes.info(
-                f"The map leaves out {n_chosen - n_whole} of {n_chosen} events, at "
-                "which an electrode is BAD, NaN or flat."
-            )
+        note_gaps(n_whole, n_chosen, notes)
         return notes
 
     def _n_draws(self, n_events: int, notes: Notes) -> int:
