@@ -2,8 +2,10 @@
 
 import mne
 import numpy as np
+import pytest
 from scipy import signal
 
+import mne_hfo_suite as mhs
 from tests import scalp
 from tests.signals import background, ripple
 
@@ -33,3 +35,14 @@ def test_the_spikes_ringing_is_no_part_of_the_ripples_map():
     fields = np.array([of_spike - of_spike.mean(), of_ripple - of_ripple.mean()])
     spike, ripples = np.linalg.lstsq(fields.T, bursts)[0].std(axis=1)
     assert spike < 0.6 * ripples  # they are equal if it is left in
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+def test_a_real_spike_with_nothing_to_ring_keeps_its_ripple(data_dir):
+    epochs = mne.read_epochs(data_dir / "scalp/left-temporal-spikes-epo.fif")
+    data, t = epochs.get_data()[1], epochs.times
+    top = np.argsort(-np.abs(data[:, 250]))[:2]
+    data[top] += 3e-6 * np.exp(-0.5 * (t / 0.02) ** 2) * np.sin(2 * np.pi * 120 * t)
+    head = mhs.HeadModel.template(epochs.info)
+    study = mne.EpochsArray(data[None], epochs.info, tmin=t[0]).hfo.image(head)
+    assert study.maps["phfo"].peak[0] < -0.04

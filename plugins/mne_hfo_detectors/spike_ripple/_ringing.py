@@ -9,17 +9,21 @@ from functools import cache
 
 import numpy as np
 import scipy
-from scipy import ndimage
+from scipy import fft, ndimage
 from threadpoolctl import threadpool_limits
 
 from ._corners import CornerModel
+from ._spectra import SECONDS
 
 _DESIGNS = ("steep", "steep causal", "gentle", "gentle causal")
 _N_CUT_OFFS = 14
 _SHARPEST, _TEACHERS = 4, 40  # spikes that choose the design, and that correct it
 _ROUNDS = 3
 _DOUBT = 0.3  # SD of the design's gain at each frequency, before any correction
-_BENEFIT = 1.0  # by which a ripple must lower the cost of the fit
+# A ripple must lower the cost of the fit by this much. A run of points needs more, for
+# its harmonics are a ripple in all but their origin.
+_BENEFIT, _BENEFIT_ON_RUN = 1.0, 20.0
+_RUN_SECONDS, _RUN_SHARE = 0.032, 0.4
 _MOST_GAIN = 1.2  # a filter hardly amplifies; more would be a ripple taken for ringing
 
 
@@ -77,13 +81,21 @@ def find_ringing(
         for i, whitener in zip(np.flatnonzero(tested), whiteners[tested], strict=True):
             gain, variance = lessons.gain(spike[best] != spike[i])
             fit = model.fit(white[i], gain * whitener)
-            # A run of points can also be read as blunter ones under a ripple.
             alone = model.fit(white[i], gain * whitener, ripple=False)
-            if alone.cost < fit.cost + _BENEFIT:
+            run = _is_run(ringing=fit.spike * gain * whitener, whole=white[i])
+            if alone.cost < fit.cost + (_BENEFIT_ON_RUN if run else _BENEFIT):
                 fit = alone
             ringing[i] = gain * fit.spike
             excess[i] = model.excess(fit, variance * np.abs(fit.spike * whitener) ** 2)
     return ringing, excess
+
+
+def _is_run(ringing: np.ndarray, whole: np.ndarray) -> bool:
+    """Tell from whitened spectra whether the corners dominate, and are many."""
+    power = np.abs(fft.ifft(ringing, 2 * len(ringing))) ** 2
+    if np.vdot(ringing, ringing).real <= _RUN_SHARE * np.vdot(whole, whole).real:
+        return False
+    return bool(SECONDS * power.mean() ** 2 / np.mean(power**2) > _RUN_SECONDS)
 
 
 def _learn(model: CornerModel, white: np.ndarray, whiteners: np.ndarray) -> _Lessons:
