@@ -26,6 +26,7 @@ from ._events import SPIKE_KINDS, Clips
 from ._filling import fill_clips
 from ._finding import find_events, ripple_band
 from ._maps import Recipe
+from ._projectors import shared_projectors
 from ._ringing import RINGING
 from ._sources import clip_info, open_sources
 
@@ -118,16 +119,17 @@ def image(
         _one_patient.doubt_moved_caps(sources, notes)
         marked = [_marked(*each) for each in zip(sources, given, labels, strict=True)]
         bands = [ripple_band(source, band, detector) for source in sources]
-        blinks: list[mne.Projection] = []
+        projs = shared_projectors(sources, head)
         if remove_blinks:
             from ._blinks import without_blinks
 
             sources, blinks = without_blinks(sources, head, random_state)
+            projs += blinks
         events, searched, rejected = find_events(
             sources, bands, given, detector, settings, notes
         )
         events = events._with(remove_blinks=bool(remove_blinks))
-        info = clip_info(sources, set(events.ch_names), blinks)
+        info = clip_info(sources, set(events.ch_names), projs)
         table, clips = cut_clips(sources, searched, events._table, info)
         events = replace(
             events, _table=events._table.drop(columns=RINGING, errors="ignore")

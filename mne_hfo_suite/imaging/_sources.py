@@ -92,33 +92,14 @@ def _rows(source: Source, names: Sequence[str]) -> list[Channel]:
 
 
 def clip_info(
-    sources: Sequence[Source], analysed: set[str], more: Sequence[mne.Projection]
+    sources: Sequence[Source], analysed: set[str], projs: Sequence[mne.Projection]
 ) -> mne.Info:
-    """Describe the clips: the highest rate, and every recording's projectors.
+    """Describe the clips: the highest rate, and the projectors.
 
     It is a new Info, so that a Study carries nothing that identifies the patient.
     """
     names = [row.name for row in sources[0].rows if row.name in analysed]
     sfreq = max(source.reader.clock.sfreq for source in sources)
-    projs = [proj for source in sources for proj in _projectors(source)]
     blank = mne.create_info(names, sfreq, "eeg")
     holder = mne.EvokedArray(np.zeros((len(names), 1)), blank, verbose="error")
-    return holder.add_proj([*projs, *more], verbose="error").info
-
-
-def _projectors(source: Source) -> list[mne.Projection]:
-    """Give a recording's projectors in the clips' spelling, but for its reference.
-
-    An average over some electrodes would take the others out of the pooled maps.
-    """
-    info = source.reader.info
-    spelling = {info.ch_names[c.source]: c.name for c in source.montage.channels}
-    projs = []
-    for proj in info["projs"]:
-        names = [spelling.get(name, name) for name in proj["data"]["col_names"]]
-        if np.ptp(proj["data"]["data"]) > 0:
-            data = proj["data"] | {"col_names": names}
-            projs.append(
-                mne.Projection(data=data, desc=proj["desc"], kind=proj["kind"])
-            )
-    return projs
+    return holder.add_proj(list(projs), verbose="error").info

@@ -1,0 +1,57 @@
+"""Pools in which something is wrong with a recording, on one spiking dipole."""
+
+from functools import cache
+
+import mne
+import numpy as np
+import pytest
+
+import mne_hfo_suite as mhs
+from mne_hfo_suite.imaging import image
+
+NAMES = "Fp1 Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 O2".split()  # noqa: SIM905
+FOCUS, TIMES = np.array([-0.055, -0.01, -0.02]), np.arange(1.0, 7.5, 0.8)
+
+
+@cache
+def head():
+    info = mne.create_info(NAMES, 128.0, "eeg")
+    return mhs.HeadModel.template(info, spacing="ico3", bem_vertices=300)
+
+
+def field(place):
+    row = np.linalg.norm(head().positions - place, axis=1).argmin()
+    volts = head().gain[:, row] @ (head().positions[row] - [0, -0.02, 0.01])
+    return (volts - volts.mean()) / np.abs(volts - volts.mean()).max()
+
+
+def night(seed, spikes=TIMES):
+    rng, times = np.random.default_rng(seed), np.arange(1024) / 128
+    gain = head().gain.reshape(len(NAMES), -1)
+    data = np.linalg.cholesky(gain @ gain.T) @ rng.normal(size=(len(NAMES), 1024))
+    data = 10 * data / data.std() + rng.normal(0, 0.5, data.shape)
+    wave = np.exp(-0.5 * ((times - spikes[:, None]) / 0.013) ** 2).sum(axis=0)
+    data -= 120 * np.outer(field(FOCUS), wave)
+    return mne.io.RawArray(1e-6 * data, mne.create_info(NAMES, 128.0, "eeg"))
+
+
+def error(study):
+    return np.linalg.norm(study.maps["spike"].peak - FOCUS)
+
+
+def projected(seed, spread):
+    raw, rng = night(seed), np.random.default_rng(seed)
+    for name, place in {"up": [0, 0.065, -0.005], "right": [0.045, 0.045, 0]}.items():
+        vector = field(place) + rng.normal(0, spread, len(NAMES))
+        data = {"data": vector[None] / np.linalg.norm(vector), "col_names": NAMES}
+        data |= {"row_names": None, "nrow": 1, "ncol": len(NAMES)}
+        raw.add_proj(mne.Projection(data=data, desc=name))
+    return raw.apply_proj()
+
+
+def test_like_projectors_count_once_and_too_many_unlike_are_refused():
+    study = image([projected(seed, 0.04) for seed in range(8)], head(), [TIMES] * 8)
+    assert sum(p["data"]["nrow"] for p in study._clips.info["projs"]) == 2
+    assert error(study) < 0.015
+    with pytest.raises(ValueError, match=r"projectors remove 1\d patterns.*del_proj"):
+        image([projected(seed, 1.0) for seed in range(8)], head(), [TIMES] * 8)
