@@ -39,7 +39,7 @@ class Clips:
         The same two without slow waves, which tells types apart better.
     estimated : ndarray of bool, shape (n_spikes, n_channels) | None
         Of pooled recordings, the electrodes that are estimated at each spike and its
-        candidates, since their recording lacks them.
+        candidates, since their recording lacks them or has them miswired.
     """
 
     info: mne.Info
@@ -59,6 +59,11 @@ class Clips:
         """Seconds from the peak, for the traces."""
         return offsets(self.info["sfreq"]) / self.info["sfreq"]
 
+    @property
+    def spike_maps(self) -> tuple[np.ndarray, ...]:
+        """The arrays whose first two axes are the spikes and the channels."""
+        return self.peaks, self.sharp_peaks, self.backgrounds, self.sharp_backgrounds
+
     def measured(self, spikes: np.ndarray | slice) -> np.ndarray:
         """Tell the channels that were recorded at a third or more of some spikes."""
         if self.estimated is None:
@@ -72,7 +77,11 @@ class Clips:
     def polarity(self, spikes: np.ndarray, channels: pd.Series) -> np.ndarray:
         """Give the signs, of shape (n, 1), that make spikes point up on channels."""
         rows = pd.Index(self.info.ch_names).get_indexer(channels)
-        return np.where(self.peaks[spikes, rows] < 0, -1, 1)[:, None]
+        peaks = self.peaks[spikes, rows]
+        if self.estimated is not None:  # A miswired channel's trace is as recorded.
+            recorded = self.spike_traces[spikes, len(self.times) // 2]
+            peaks = np.where(self.estimated[spikes, rows], recorded, peaks)
+        return np.where(peaks < 0, -1, 1)[:, None]
 
 
 def offsets(sfreq: float) -> np.ndarray:

@@ -39,12 +39,7 @@ def fill_clips(
     shapes = np.stack([clips.peaks, clips.sharp_peaks], axis=2)
     for n, fill in _fillers(list(shapes), numbers, measured, prior).items():
         for row in np.flatnonzero((numbers == n) & finite[:, measured[n]].all(axis=1)):
-            for maps in (
-                clips.peaks,
-                clips.sharp_peaks,
-                clips.backgrounds,
-                clips.sharp_backgrounds,
-            ):
+            for maps in clips.spike_maps:
                 maps[row] = fill @ maps[row, measured[n]]
     # Apart, since the fields of muscle say nothing of those of pHFOs.
     for rows in (np.flatnonzero(is_phfo), np.flatnonzero(~is_phfo)):

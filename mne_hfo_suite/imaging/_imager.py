@@ -1,7 +1,6 @@
 """One solver on one head, set up once and applied to many data sets."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import suppress
 from dataclasses import asdict, replace
 from numbers import Integral
 from typing import Any
@@ -18,7 +17,7 @@ from ._focal_fit import dipole_fit
 from ._map_notes import doubt_basis, doubt_fit, doubt_signal, doubt_wiring
 from ._problem import faults_of_noise, pose, usable_channels
 from ._solver import Solver
-from ._wiring import Miswiring, find_miswiring
+from ._wiring import Miswiring, can_spare, find_miswiring
 
 _FEW_EVENTS = 10
 _DRAWS_AT_ONCE = 50
@@ -72,13 +71,9 @@ class Imager:
 
     def heed(self, wiring: Miswiring, *, leave_out: bool = True) -> None:
         """Warn of them with every map, and leave them out if they can be spared."""
-        self._wiring, suspects = wiring, wiring.names
-        if suspects and leave_out and not wiring.is_widespread:
-            rest = self._info.copy()
-            rest["bads"] = [*rest["bads"], *suspects]
-            with suppress(ValueError):  # The others are too few, or leave a side bare.
-                usable_channels(rest, self._head, meg=True)
-                self._miswired = dict.fromkeys(suspects, "fits no source")
+        self._wiring = wiring
+        if leave_out and can_spare(wiring, self._info, self._head):
+            self._miswired = dict.fromkeys(wiring.names, "fits no source")
 
     def maps(self, stack: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Image each data set alone, pooling its power over time.

@@ -42,13 +42,16 @@ def note_gaps(n_whole: int, n_chosen: int, notes: Notes) -> None:
         )
 
 
-def doubt_wiring(wiring: Miswiring, left_out: bool, notes: Notes) -> None:
+def doubt_wiring(
+    wiring: Miswiring, left_out: bool, notes: Notes, recording: int | None = None
+) -> None:
     """Name the electrodes that the background shows to be miswired."""
+    whose = "" if recording is None else f" of recording {recording}"
     if wiring.is_widespread:
         some = f", such as {listing(wiring.names)}," if wiring.names else ""
         notes.doubt(
-            f"The map may be far off: many electrodes{some} fit no source. Check the "
-            "order and the names of all.",
+            f"The map may be far off: many electrodes{whose}{some} fit no source. "
+            "Check the order and the names of all.",
             warn=True,
         )
         return
@@ -57,14 +60,14 @@ def doubt_wiring(wiring: Miswiring, left_out: bool, notes: Notes) -> None:
     )
     for pair in wiring.swaps:
         notes.doubt(
-            f"{consequence.format(_joined(pair))} look swapped. If they are, exchange "
-            "their names; or mark both bad.",
+            f"{consequence.format(_joined(pair) + whose)} look swapped. If they are, "
+            "exchange their names; or mark both bad.",
             warn=True,
         )
     for name in wiring.singles:
         notes.doubt(
-            f"{consequence.format(name)} fits no source. It may be mislabelled, "
-            "inverted or wrongly scaled: mend it, or mark it bad.",
+            f"{consequence.format(name + whose)} fits no source. It may be "
+            "mislabelled, inverted or wrongly scaled: mend it, or mark it bad.",
             warn=True,
         )
 

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import compress
 from numbers import Integral
 from typing import Any
 
@@ -78,7 +77,7 @@ class Mapper:
     ) -> None:
         self._clips, self._head, self._recipe = clips, head, recipe
         self._is_phfo = is_phfo
-        self._recordings = np.broadcast_to(spikes.get("recording", 0), len(spikes))
+        self._is_pooled = "recording" in spikes
         self._wiring: Miswiring | None = None
         self.warnings: set[str] = set()
 
@@ -100,21 +99,14 @@ class Mapper:
         imager = Imager(
             info, self._head, method=recipe.method, noise_cov=noise, **recipe.params
         )
-        if self._wiring is None:
-            self._wiring = self._miswiring(imager)
-        imager.heed(self._wiring)
+        if not self._is_pooled:  # or `blank_miswired` has checked each recording
+            if self._wiring is None:
+                pieces = self._clips.sharp_backgrounds
+                self._wiring = imager.miswiring(
+                    background_covariance(pieces, info.ch_names)
+                )
+            imager.heed(self._wiring)
         return imager
-
-    def _miswiring(self, imager: Imager) -> Miswiring:
-        """Check each recording by itself, as the cap may have been put on anew."""
-        clips, wiring = self._clips, Miswiring()
-        for number in np.unique(self._recordings):
-            own = np.flatnonzero(self._recordings == number)
-            channels = clips.measured(own)
-            names = list(compress(clips.info.ch_names, channels))
-            pieces = [clips.sharp_backgrounds[row, channels] for row in own]
-            wiring |= imager.miswiring(background_covariance(pieces, names))
-        return wiring
 
     def spikes(self, chosen: np.ndarray) -> SourceMap:
         """Image the average of some spikes."""

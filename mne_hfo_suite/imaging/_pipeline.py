@@ -26,7 +26,8 @@ from ._events import SPIKE_KINDS, Clips
 from ._filling import fill_clips
 from ._finding import find_events, ripple_band
 from ._maps import Recipe
-from ._projectors import shared_projectors
+from ._pooled_wiring import blank_miswired
+from ._projectors import own_projectors, shared_projectors
 from ._ringing import RINGING
 from ._sources import clip_info, open_sources
 
@@ -120,16 +121,16 @@ def image(
         marked = [_marked(*each) for each in zip(sources, given, labels, strict=True)]
         bands = [ripple_band(source, band, detector) for source in sources]
         projs = shared_projectors(sources, head)
+        blinks: list[mne.Projection] = []
         if remove_blinks:
             from ._blinks import without_blinks
 
             sources, blinks = without_blinks(sources, head, random_state)
-            projs += blinks
         events, searched, rejected = find_events(
             sources, bands, given, detector, settings, notes
         )
         events = events._with(remove_blinks=bool(remove_blinks))
-        info = clip_info(sources, set(events.ch_names), projs)
+        info = clip_info(sources, set(events.ch_names), projs + blinks)
         table, clips = cut_clips(sources, searched, events._table, info)
         events = replace(
             events, _table=events._table.drop(columns=RINGING, errors="ignore")
@@ -144,7 +145,8 @@ def image(
             notes=(),
         )
         if count > 1:
-            events, clips = _filled(events, found, clips, head)
+            removed = {s.notes.number: own_projectors(s) + blinks for s in sources}
+            events, clips = _filled(events, found, clips, removed, head)
         if labelled:
             each = (
                 _marks.nearest_labels(own, found.select(recording=number))
@@ -178,12 +180,19 @@ def _marked(source: Source, spikes: Spikes, labels: Any) -> pd.Series | None:
 
 
 def _filled(
-    events: Detections, spikes: Detections, clips: Clips, head: HeadModel
+    events: Detections,
+    spikes: Detections,
+    clips: Clips,
+    projs: Mapping[Any, Sequence[mne.Projection]],
+    head: HeadModel,
 ) -> tuple[Detections, Clips]:
+    """Estimate what each recording lacks, or has miswired."""
     notes, numbers = Notes(events.notes), spikes._table["recording"].to_numpy()
     is_phfo = (events._table["kind"] == "phfo").to_numpy()
+    blank_miswired(clips, numbers, projs, head, notes)
     clips = fill_clips(clips, numbers, is_phfo, head, notes)
-    return replace(events, notes=tuple(notes)), clips
+    doubts = dict(events._doubts) | dict.fromkeys(notes.doubts, "spikes")
+    return replace(events, notes=tuple(notes), _doubts=doubts), clips
 
 
 def reimage(

@@ -23,7 +23,8 @@ def shared_projectors(
     Each night's EOG projector differs a little from the last. Taken side by side, they
     would remove those differences too, and a dimension of the brain's signal with each.
     """
-    names, own = [row.name for row in sources[0].rows], list(map(_own, sources))
+    names = [row.name for row in sources[0].rows]
+    own = [own_projectors(s) for s in sources]
     each = [_patterns(s, projs, head) for s, projs in zip(sources, own, strict=True)]
     patterns = np.vstack(each)
     if not len(patterns):
@@ -45,7 +46,7 @@ def shared_projectors(
     return [mne.Projection(data=content, desc="the recordings' projectors")]
 
 
-def _own(source: Source) -> list[mne.Projection]:
+def own_projectors(source: Source) -> list[mne.Projection]:
     """Give a recording's projectors in the clips' spelling, but for its reference.
 
     An average over some electrodes would take the others out of the pooled maps.

@@ -15,7 +15,7 @@ import numpy as np
 
 from ..anatomy import HeadModel
 from ..anatomy._mesh import unit
-from ._problem import _projectors, rows_in
+from ._problem import _projectors, rows_in, usable_channels
 from ._ssd import calm_covariance
 
 _FEWEST_PATTERNS = 10  # independent ones in the background, and half the electrodes
@@ -43,18 +43,24 @@ class Miswiring:
     def __bool__(self) -> bool:
         return bool(self.names) or self.is_widespread
 
-    def __or__(self, other: "Miswiring") -> "Miswiring":
-        return Miswiring(
-            tuple(dict.fromkeys(self.swaps + other.swaps)),
-            tuple(dict.fromkeys(self.singles + other.singles)),
-            self.is_widespread or other.is_widespread,
-        )
-
     @property
     def names(self) -> list[str]:
         """All of them."""
         paired = [name for pair in self.swaps for name in pair]
         return list(dict.fromkeys([*paired, *self.singles]))
+
+
+def can_spare(wiring: Miswiring, info: mne.Info, head: HeadModel) -> bool:
+    """Tell whether there are suspects, and a sound map can be made without them."""
+    if not wiring.names or wiring.is_widespread:
+        return False
+    rest = info.copy()
+    rest["bads"] = [*rest["bads"], *wiring.names]
+    try:
+        usable_channels(rest, head, meg=True)
+    except ValueError:  # The others are too few, or leave a side bare.
+        return False
+    return True
 
 
 def background_covariance(

@@ -110,7 +110,7 @@ def test_a_swap_in_one_of_two_recordings_is_named_and_the_foci_are_found():
         result = mhs.imaging.image([patient().raw, raw], template(), [times()] * 2)
     assert sum("which look swapped" in str(w.message) for w in heard) == 1
     for source in (result.maps | result.types).values():
-        assert said(source, "swapped") and set(source.skipped) == {"T7", "C4"}
+        assert said(source, "of recording 1, which look swapped") and not source.skipped
     peaks = np.array([source.peak for source in result.types.values()])
     assert np.linalg.norm(peaks[:, None] - FOCI, axis=2).min(axis=0).max() < 0.02
 

@@ -55,3 +55,18 @@ def test_like_projectors_count_once_and_too_many_unlike_are_refused():
     assert error(study) < 0.015
     with pytest.raises(ValueError, match=r"projectors remove 1\d patterns.*del_proj"):
         image([projected(seed, 1.0) for seed in range(8)], head(), [TIMES] * 8)
+
+
+def test_a_swap_is_left_out_of_its_own_recording_before_others_are_estimated():
+    raws = [night(0), night(1).rename_channels({"T7": "C4", "C4": "T7"})]
+    raws[1].info["bads"] = ["F7"]
+    with pytest.warns(RuntimeWarning, match="T7 and C4 of recording 1, which look"):
+        study = image(raws, head(), [TIMES] * 2)
+    raws[1].info["bads"] += ["T7", "C4"]
+    by_hand, source = image(raws, head(), [TIMES] * 2), study.reimage().maps["spike"]
+    assert np.corrcoef(source.values, by_hand.maps["spike"].values)[0, 1] > 0.99
+    assert error(study) < 0.015 and list(study.types) == ["spike 1"]
+    assert len(source.ch_names) == 19 and "recording 1" in " ".join(source.doubts)
+    clips, spikes = study._clips, study.spikes.to_data_frame()
+    upright = clips.spike_traces * clips.polarity(spikes.index, spikes.channel)
+    assert (upright[:, len(clips.times) // 2] > 0).all()
