@@ -57,7 +57,8 @@ def cut_clips(
     ringing = dict(events.get(RINGING, {}))
     recording = np.broadcast_to(events.get("recording", 0), len(events))
     with progress_bar(len(events) + count, "Cutting clips") as bar:
-        for number, (source, found) in enumerate(zip(sources, searched, strict=True)):
+        for source, found in zip(sources, searched, strict=True):
+            number = source.notes.number or 0
             clock, table = found._clock, events[recording == number]
             epoch, own, marks = table.get("epoch", 0), list(table.itertuples()), []
             middles = clock.to_samples(table["onset"] + table["duration"] / 2, epoch)

@@ -19,13 +19,19 @@ def is_list(value: Any) -> bool:
     return ordered and not isinstance(value, mne.Annotations | Mapping | Iterator)
 
 
-def spikes_by_recording(spikes: Any, count: int, *, epoched: bool) -> list[Spikes]:
-    """Give each recording's entry of ``spikes``."""
-    if isinstance(spikes, Detections) and len(spikes._recordings) == count:
-        return [spikes.select(recording=number) for number in range(count)]
+def spikes_by_recording(
+    spikes: Any, count: int, numbers: Sequence[int], *, epoched: bool
+) -> list[Spikes]:
+    """Give the entries of ``spikes`` for some of ``count`` recordings."""
+    if isinstance(spikes, Detections) and (
+        {*numbers} <= {*spikes._recordings} <= {*range(count)}
+    ):
+        return [spikes.select(recording=number) for number in numbers]
     if epoched and is_list(spikes) and len(spikes) == count > 1:
-        return list(spikes)  # one time may do for all of a recording's epochs
-    return by_recording(spikes, count, "spikes")
+        entries = list(spikes)  # one time may do for all of a recording's epochs
+    else:
+        entries = by_recording(spikes, count, "spikes")
+    return [entries[number] for number in numbers]
 
 
 def by_recording(value: Any, count: int, name: str) -> list[Any]:

@@ -57,7 +57,8 @@ def require_distinct(sources: Sequence[Source]) -> None:
 
     Their dates cannot tell: anonymised files often have the same.
     """
-    for (i, one), (j, other) in combinations(enumerate(sources), 2):
+    for one, other in combinations(sources, 2):
+        i, j = one.notes.number, other.notes.number
         a, b = one.reader.clock, other.reader.clock
         lags = {0.0, a.starts[0] - b.starts[0]}
         if a.meas_date and b.meas_date:
@@ -119,11 +120,14 @@ def _probe(source: Source, names: list[str], sample: float) -> np.ndarray:
 
 def doubt_moved_caps(sources: Sequence[Source], notes: Notes) -> None:
     """Warn if the recordings' own positions differ, as one head model serves all."""
-    places = [
-        {c.name: s.reader.info["chs"][c.source]["loc"][:3] for c in s.montage.channels}
+    places = {
+        s.notes.number: {
+            c.name: s.reader.info["chs"][c.source]["loc"][:3]
+            for c in s.montage.channels
+        }
         for s in sources
-    ]
-    for (i, one), (j, other) in combinations(enumerate(places), 2):
+    }
+    for (i, one), (j, other) in combinations(places.items(), 2):
         pairs = [(one[name], other[name]) for name in one if name in other]
         apart = [np.linalg.norm(a - b) for a, b in pairs if a @ a > 0 and b @ b > 0]
         if apart and (median := np.median(apart)) > _MOVED:

@@ -65,6 +65,7 @@ def image(
     ----------
     recordings : list of mne.io.Raw | list of mne.Epochs | mne.io.Raw | mne.Epochs
         They are numbered from 0. A single one gives what its ``.hfo.image()`` gives.
+        Of several, one that cannot be imaged is left out with a warning.
     head : HeadModel
         The head model. Electrodes that it lacks are left out.
     spikes : list | Detections | None
@@ -107,7 +108,6 @@ def image(
     chosen = {} if _unless_auto(clusters) is None else {"clusters": clusters}
     settings = detector.make_params({**(detector_params or {}), **chosen})
     count, epoched = len(recordings), isinstance(recordings[0], mne.BaseEpochs)
-    given = _marks.spikes_by_recording(spikes, count, epoched=epoched)
     labels = _marks.by_recording(
         spike_types if labelled else None, count, "spike_types"
     )
@@ -115,7 +115,11 @@ def image(
         _one_patient.require_one_patient(recordings)
 
     with mne.use_log_level(verbose):
-        notes, sources = Notes(), open_sources(recordings, head, count_workers(n_jobs))
+        notes = Notes()
+        sources = open_sources(recordings, head, count_workers(n_jobs), notes)
+        numbers = [source.notes.number or 0 for source in sources]
+        given = _marks.spikes_by_recording(spikes, count, numbers, epoched=epoched)
+        labels = [labels[number] for number in numbers]
         _one_patient.require_distinct(sources)
         _one_patient.doubt_moved_caps(sources, notes)
         marked = [_marked(*each) for each in zip(sources, given, labels, strict=True)]
@@ -150,7 +154,7 @@ def image(
         if labelled:
             each = (
                 _marks.nearest_labels(own, found.select(recording=number))
-                for number, own in enumerate(marked)
+                for number, own in zip(numbers, marked, strict=True)
             )
             recipe = replace(recipe, spike_types=tuple(x for own in each for x in own))
         return assemble(events, found, clips, head, recipe)

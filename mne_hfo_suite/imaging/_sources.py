@@ -6,15 +6,20 @@ from dataclasses import replace
 import mne
 import numpy as np
 
+from .._messages import Notes
 from ..anatomy import HeadModel
-from ..anatomy._channels import scalp_channels
+from ..anatomy._channels import MIN_ELECTRODES, scalp_channels
 from ..detection._search import Source
 from ..recording._montage import ABSENT, Channel
 from ..recording._notes import RecordingNotes
 from ..recording._open import open_recording
+from ..recording._spans import finite_spans
 from ..results._detections import Recording
 from ._problem import rows_in, usable_channels
 from ._scalp import electrode_positions
+
+_BLOCK = 10.0  # seconds that are read at once
+_SHORTEST = 0.5  # seconds of unbroken signal in which spikes can be sought
 
 
 def all_electrodes(recordings: Sequence[Recording]) -> mne.Info:
@@ -38,15 +43,33 @@ def all_electrodes(recordings: Sequence[Recording]) -> mne.Info:
 
 
 def open_sources(
-    recordings: Sequence[Recording], head: HeadModel, workers: int
+    recordings: Sequence[Recording],
+    head: HeadModel,
+    workers: int,
+    notes: Notes,
 ) -> list[Source]:
-    """Open the recordings. Several take the head model's spelling and order."""
+    """Open the recordings. Several take the head model's spelling and order.
+
+    One that cannot be imaged is left out with a warning, unless none can. The others
+    keep their numbers, in ``source.notes.number``.
+    """
     pooled = len(recordings) > 1
-    sources = []
+    sources, errors = [], {}
     for number, inst in enumerate(recordings):
-        notes = RecordingNotes(number if pooled else None)
-        with notes.naming_errors():
-            sources.append(_open(inst, head, notes, workers))
+        try:
+            own = RecordingNotes(number if pooled else None)
+            source = _open(inst, head, own, workers)
+            if pooled:
+                _require_signal(source)
+        except ValueError as error:
+            errors[number] = error
+        else:
+            sources.append(source)
+    if not sources:
+        with RecordingNotes(0 if pooled else None).naming_errors():
+            raise errors[0]
+    for number, cause in errors.items():
+        notes.warn(f"Recording {number} is left out. {cause}")
     names = sources[0].montage.names
     if pooled:
         used = {name for source in sources for name in source.montage.names}
@@ -79,6 +102,29 @@ def _open(
         reference="average",
         picked=True,
         workers=workers,
+    )
+
+
+def _require_signal(source: Source) -> None:
+    """Read until enough electrodes have shown signal, which is mostly at once."""
+    reader, clock = source.reader, source.reader.clock
+    dead, step = source.montage.channels, round(_BLOCK * clock.sfreq)
+    shortest = min(round(_SHORTEST * clock.sfreq), clock.stretch)
+    for start in range(0, clock.n_times, step):
+        stop = min(start + step + shortest, clock.n_times)
+        block = reader.read([channel.source for channel in dead], start, stop)
+        cuts = reader.cuts(start, stop)
+        dead = [
+            channel
+            for channel, row in zip(dead, block, strict=True)
+            if not (np.diff(finite_spans(row, cuts)) >= shortest).any()
+        ]
+        if (live := len(source.montage.channels) - len(dead)) >= MIN_ELECTRODES:
+            return
+    raise ValueError(
+        f"Nothing could be analysed: {live} electrodes have usable signal, and imaging "
+        f"needs {MIN_ELECTRODES}. The rest are flat, NaN or annotated BAD. Give a "
+        "longer or cleaner stretch of the recording."
     )
 
 

@@ -76,7 +76,7 @@ def one_recording(events: Detections, number: int) -> Detections:
     if not (isinstance(number, Integral) and number in numbers):
         raise ValueError(
             f"recording must be a number from 0 to {numbers[-1]}, in the order in "
-            f"which the recordings were given; got {number!r}."
+            f"which the recordings were given, and not left out; got {number!r}."
         )
     if not events._recordings:
         return events

@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 
 import mne_hfo_suite as mhs
+from mne_hfo_suite._messages import Notes
 from mne_hfo_suite.imaging._blinks import without_blinks
 from mne_hfo_suite.imaging._sources import open_sources
 from tests.scalp import generating_head, head, patient, spike_times
@@ -12,7 +13,8 @@ SHORT = {"n_spikes": 10, "n_muscle": 5, "duration": 40.0}
 
 def clean(inst):
     """Give the data as they are read without blinks, and the projectors."""
-    (source,), projs = without_blinks(open_sources([inst], head(), 1), head(), 0)
+    sources = open_sources([inst], head(), 1, Notes())
+    (source,), projs = without_blinks(sources, head(), 0)
     data = source.reader.read(range(len(inst.ch_names)), 0, source.reader.clock.n_times)
     if isinstance(inst, mne.BaseEpochs):
         data = np.array(np.split(data, len(inst), axis=1))

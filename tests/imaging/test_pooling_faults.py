@@ -70,3 +70,21 @@ def test_a_swap_is_left_out_of_its_own_recording_before_others_are_estimated():
     clips, spikes = study._clips, study.spikes.to_data_frame()
     upright = clips.spike_traces * clips.polarity(spikes.index, spikes.channel)
     assert (upright[:, len(clips.times) // 2] > 0).all()
+
+
+def test_unusable_recordings_are_left_out_and_the_others_keep_their_numbers(tmp_path):
+    raws = [night(seed) for seed in range(4)]
+    raws[0].set_annotations(mne.Annotations(0, 8, "BAD"))
+    raws[2].info["bads"] = NAMES[14:]
+    labels = [None, ["a"] * 9, None, ["b"] * 4]
+    with pytest.warns(RuntimeWarning, match="Recording [02] is left out") as heard:
+        study = image(raws, head(), [None, TIMES, None, TIMES[:4]], spike_types=labels)
+    assert sum("is left out" in str(w.message) for w in heard) == 2
+    study = mhs.read(study.save(tmp_path / "study.h5"))
+    counts = study.spikes.to_data_frame().value_counts(["recording", "type"])
+    assert counts.to_dict() == {(1, "spike a"): 9, (3, "spike b"): 4}
+    assert error(study) < 0.015 and "Recording 2 is left out" in " ".join(study.notes)
+    with pytest.warns(RuntimeWarning, match="is left out"):
+        assert len(image(raws, head(), study.spikes).spikes.select(recording=3)) == 4
+    with pytest.raises(ValueError, match="Recording 0: Nothing could be analysed"):
+        image(raws[::2], head())
