@@ -7,10 +7,17 @@ import mne
 import numpy as np
 import pandas as pd
 
+from .. import dsp
 from ..detection._search import Source
-from ..detection._spikes import Spikes
+from ..detection._spikes import SPIKE_BAND, Spikes
 from ..recording._annotations import onsets_in
+from ..recording._clips import read_clip
 from ..results import Detections
+from ._events import SPIKE_KINDS
+from ._problem import rows_in
+
+_PROBES = 10  # spikes, about, that are compared with the signal
+_MOST_MISFIT = 0.25  # of their amplitudes, in the recording that they come from
 
 
 def is_list(value: Any) -> bool:
@@ -54,6 +61,48 @@ def by_recording(value: Any, count: int, name: str) -> list[Any]:
             f"what {name}= would be for that recording alone, or None."
         )
     return [value]
+
+
+def require_order(sources: Sequence[Source], given: Sequence[Spikes]) -> None:
+    """Refuse a Study's spikes that another recording shows, and their own does not.
+
+    Undated files of one length cannot be told apart by their clocks.
+    """
+    for source, spikes in zip(sources, given, strict=True):
+        others = [other for other in sources if other is not source]
+        if not (others and isinstance(spikes, Detections)):
+            continue
+        if (misfit := _misfit(spikes, source)) <= _MOST_MISFIT:
+            continue
+        for other in others:
+            if _misfit(spikes, other) < min(_MOST_MISFIT, misfit / 2):
+                raise ValueError(
+                    f"The spikes given for recording {source.notes.number} are those "
+                    f"of recording {other.notes.number}, by their amplitudes. Give the "
+                    "recordings in the order that they had when the spikes were found."
+                )
+
+
+def _misfit(spikes: Detections, source: Source) -> float:
+    """Give the median relative error of some of a Study's spikes' amplitudes."""
+    clock, table = source.reader.clock, spikes._table
+    try:
+        spikes._check_recording(clock)
+    except ValueError:
+        return np.inf
+    table = table[table["kind"].isin(SPIKE_KINDS)]
+    table = table[:: max(len(table) // _PROBES, 1)]
+    rows = rows_in(source.montage.names, table["channel"].unique().tolist())
+    samples = clock.to_samples(table["peak_time"], table.get("epoch", 0))
+    half, errors = round(clock.sfreq / 2), []
+    for sample, spike in zip(samples, table.itertuples(), strict=True):
+        if spike.channel in rows:
+            channel = source.montage.channels[rows[spike.channel]]
+            clip = read_clip(source.reader, [channel], sample, half)
+            peak = dsp.bandpass(clip, clock.sfreq, SPIKE_BAND, order=2)[0, half]
+            if np.isfinite(peak) and spike.amplitude > 0:
+                errors.append(abs(abs(peak) / spike.amplitude - 1))
+    return float(np.median(errors)) if errors else np.inf
 
 
 def as_labels(labels: Sequence[Any], count: int, what: str) -> tuple[str, ...]:

@@ -70,7 +70,7 @@ def image(
         The head model. Electrodes that it lacks are left out.
     spikes : list | Detections | None
         For each recording its times (s), Annotations or Detections, or None to find
-        them; or ``study.spikes`` of the same recordings.
+        them; or ``study.spikes`` of the same recordings, in the same order.
     method : str
         An inverse solver from `mne_hfo_suite.list_methods`.
     same_patient : bool
@@ -121,6 +121,7 @@ def image(
         given = _marks.spikes_by_recording(spikes, count, numbers, epoched=epoched)
         labels = [labels[number] for number in numbers]
         _one_patient.require_distinct(sources)
+        _marks.require_order(sources, given)
         _one_patient.doubt_moved_caps(sources, notes)
         marked = [_marked(*each) for each in zip(sources, given, labels, strict=True)]
         bands = [ripple_band(source, band, detector) for source in sources]

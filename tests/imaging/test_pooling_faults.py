@@ -88,3 +88,12 @@ def test_unusable_recordings_are_left_out_and_the_others_keep_their_numbers(tmp_
         assert len(image(raws, head(), study.spikes).spikes.select(recording=3)) == 4
     with pytest.raises(ValueError, match="Recording 0: Nothing could be analysed"):
         image(raws[::2], head())
+
+
+def test_a_studys_spikes_are_refused_for_its_recordings_in_another_order():
+    raws = [night(0), night(1, TIMES + 0.4)]
+    spikes = image(raws, head(), [TIMES, TIMES + 0.4]).spikes
+    with pytest.raises(ValueError, match="for recording 0 are those of recording 1"):
+        image(raws[::-1], head(), spikes)
+    halved = [raw.apply_function(lambda x: x / 2) for raw in raws]
+    assert error(image(halved, head(), spikes)) < 0.015
