@@ -30,6 +30,7 @@ from ._pooled_wiring import blank_miswired
 from ._projectors import own_projectors, shared_projectors
 from ._ringing import RINGING
 from ._sources import clip_info, open_sources
+from ._untested import choice_notes, doubt_untested
 
 _DETECTOR = "spike_ripple"
 
@@ -220,7 +221,7 @@ def reimage(
     if clusters is not None and study._ripples_sought:
         events = _choose(events, _unless_auto(clusters))
     head = study.head if head is None else check_head(head)
-    return assemble(events, study.spikes, study._clips, head, recipe)
+    return assemble(doubt_untested(events), study.spikes, study._clips, head, recipe)
 
 
 def _choose(events: Detections, clusters: Any) -> Detections:
@@ -235,7 +236,7 @@ def _choose(events: Detections, clusters: Any) -> Detections:
     assert detector.combine is not None
     before: Findings = detector.combine(table, detector.make_params(old))
     after: Findings = detector.combine(table, params)
-    outdated = before.notes + before.doubts
+    outdated = before.notes + before.doubts + choice_notes(events)
     notes = Notes(note for note in events.notes if note not in outdated)
     notes.doubts = {k: v for k, v in events._doubts.items() if k not in outdated}
     notes.relay(after.notes, (), after.doubts)

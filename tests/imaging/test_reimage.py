@@ -2,12 +2,14 @@ import gc
 import pickle
 import weakref
 from functools import cache
+from pathlib import Path
 
 import mne
 import numpy as np
 import pandas as pd
 import pytest
 
+import mne_hfo_suite as mhs
 from mne_hfo_suite.imaging._types import group_maps
 from tests.scalp import head, patient, spike_times, study, true_foci
 
@@ -161,3 +163,14 @@ def test_confidence_shows_that_the_spike_map_is_torn_between_foci():
 def test_slips_are_named(options, message):
     with pytest.raises((ValueError, TypeError), match=message):
         study().reimage(**options)
+
+
+def test_phfos_of_the_first_release_are_doubted_and_their_note_goes_with_them():
+    old = mhs.read(Path(__file__).parents[1] / "formats" / "v1" / "study.h5")
+    with pytest.warns(RuntimeWarning, match="ringing.*Image the recording again"):
+        again = old.reimage().reimage()
+    for name in ("phfo", "pspike", "spike"):
+        doubts = [d for d in again.maps[name].doubts if "recur" in d or "0.1.0" in d]
+        assert len(doubts) == (0 if name == "spike" else 2)
+    notes = " ".join(again.reimage(clusters=()).notes)
+    assert "No pHFOs" in notes and "3 pHFOs" not in notes and "0.1.0" not in notes
