@@ -10,7 +10,8 @@ import mne_hfo_suite as mhs
 from mne_hfo_suite.imaging import image
 
 NAMES = "Fp1 Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 O2".split()  # noqa: SIM905
-FOCUS, TIMES = np.array([-0.055, -0.01, -0.02]), np.arange(1.0, 7.5, 0.8)
+FOCUS = np.array([-0.055, -0.01, -0.02])
+TIMES = np.array([0.6, 1.2, 2.3, 2.9, 3.8, 4.4, 5.6, 6.2, 7.1])
 
 
 @cache
