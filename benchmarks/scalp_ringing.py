@@ -38,12 +38,11 @@ def one_patient(seed: int, real: bool, options: dict[str, Any]) -> dict[str, int
     mne.set_log_level("error")
     warnings.simplefilter("ignore", RuntimeWarning)
     sim = mhs.simulate.clinical_scalp(
-        n_spikes=30,
         background=real_background(DURATION, seed) if real else None,
         duration=DURATION,
         sfreq=500.0,
         random_state=seed,
-        **options,
+        **{"n_spikes": 30} | options,
     )
     events = sim.raw.hfo.detect("spike_ripple", reference="average")
     found = events.to_data_frame().query("kind == 'phfo'")["peak_time"]
@@ -93,7 +92,9 @@ def main() -> bool:
     parser.add_argument("--seed", type=int, default=3000)
     args = parser.parse_args()
     print(machine())
-    none = run(pointed(0), args.seed, args.patients)
+    few = POINTED | {"anti_alias": 0.3, "n_spikes": 5}
+    settings = pointed(0) | {("real", "0.3 butterworth, 5 spikes"): (True, few)}
+    none = run(settings, args.seed, args.patients)
     show("Pointed spikes, no ripples (simulated)", none[["patients", "maps", "phfos"]])
     some = run(pointed(0.5), args.seed + 1000, max(args.patients // 5, 1))
     show("Pointed spikes, half with a ripple of 4 µV (simulated)", scored(some))
@@ -102,6 +103,10 @@ def main() -> bool:
         ("ours", "quiet"): (False, rippling),
         ("ours", "awake"): (False, rippling | {"state": "awake"}),
         ("real", "awake"): (True, rippling),
+        ("ours", "quiet, no sharp waves"): (
+            False,
+            rippling | {"spike_shape": "smooth"},
+        ),
         ("ours", "awake, no ripples"): (False, ORDINARY | {"state": "awake"}),
     }
     plain = scored(run(states, args.seed + 2000, args.patients))

@@ -227,3 +227,22 @@ def test_blinks_are_no_spikes_where_a_dense_cap_reaches_the_eyes():
     spikes = sim.raw.hfo.detect("scalp_spike")
     assert len(spikes) == 0
     assert (spikes.tables["rejected"]["reason"] == "blink").sum() >= 10
+
+
+@pytest.mark.parametrize(("hertz", "order"), [(2.0, 2), (5.3, 1), (1.0, 4)])
+def test_real_blinks_behind_a_high_pass_are_no_spikes(data_dir, hertz, order):
+    raw = mne.io.read_raw(data_dir / "scalp/healthy-blinks_raw.fif", preload=True)
+    sos = signal.butter(order, hertz, "highpass", fs=raw.info["sfreq"], output="sos")
+    raw.apply_function(lambda row: signal.sosfilt(sos, row - row[0]), picks="all")
+    assert len(raw.hfo.detect("scalp_spike")) == 0
+
+
+def test_a_run_of_slow_spike_and_wave_is_not_its_own_background():
+    wave = (
+        lobe(0.033, 0.033) - 0.5 * lobe(0.04, 0.04, 0.09) + 0.9 * lobe(0.08, 0.08, 0.27)
+    )
+    times = np.arange(10, 20, 0.5)
+    found = detect(eeg((field("T7"), -300e-6 * wave, times), duration=50))[0]
+    assert (np.abs(found.peak_time.values[:, None] - times) < 0.03).any(
+        axis=0
+    ).sum() >= 18

@@ -30,6 +30,7 @@ class Marks(NamedTuple):
     wave: np.ndarray
     log_width: np.ndarray
     height: np.ndarray
+    contrast: np.ndarray
     evidence: np.ndarray
     time: np.ndarray
 
@@ -41,6 +42,7 @@ class Marks(NamedTuple):
             np.array(list(table["_outline"]), np.float32).reshape(-1, len(OUTLINE)),
             np.log(np.maximum(table["width"].to_numpy(), 1e-3)),
             height(table),
+            table["contrast"].to_numpy(),
             table["evidence"].to_numpy(),
             table["time"].to_numpy(),
         )

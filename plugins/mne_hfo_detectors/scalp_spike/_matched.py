@@ -15,7 +15,9 @@ from ._traces import Traces
 # spike's tip alone, which is all that stands out in a run of spike-and-wave.
 WIDTHS, _SLOWEST = (0.02, 0.025, 0.06, 0.13), (16.0, 2.0, 2.0, 2.0)
 _FASTEST = 25.0  # hertz, above which the background is not followed down
-_LOADING = 0.003  # share of the background's power that is taken for electrodes' noise
+# Shares of the background's power that are taken for electrodes' noise. A window holds
+# few slow waves, so their patterns are known less well.
+_LOADINGS = (0.003, 0.003, 0.03, 0.2)
 
 
 @dataclass(frozen=True)
@@ -41,12 +43,12 @@ def match(traces: Traces) -> list[Matched]:
     usual = np.flatnonzero(traces.valid)
     usual = usual[:: max(len(usual) // 2000, 1)]
     bank = []
-    for width, slowest in zip(WIDTHS, _SLOWEST, strict=True):
+    for width, slowest, loading in zip(WIDTHS, _SLOWEST, _LOADINGS, strict=True):
         own = gain * np.exp(-((np.pi * width * freqs) ** 2) / (4 * np.log(2)))
         own *= freqs**4 / (freqs**4 + slowest**4)
         data = fft.irfft(spectrum * (own / own.max()).astype(np.float32), padded)
         data = data[:, :length]
-        whitener = _whitener(data[:, usual])
+        whitener = _whitener(data[:, usual], loading)
         whitened = whitener @ data
         energy = np.einsum("ct,ct->t", whitened, whitened)
         # Few channels often pass through zero together, which lowers their median.
@@ -68,16 +70,18 @@ def _background(traces: Traces, freqs: np.ndarray) -> np.ndarray:
     return np.exp(logs - logs.max())
 
 
-def _whitener(data: np.ndarray) -> np.ndarray:
+def _whitener(data: np.ndarray, loading: float) -> np.ndarray:
     """Whiten by the quieter moments, so that frequent spikes do not hide themselves."""
     data = data.astype(float)
-    energy = np.square(_inverse_root(data) @ data).sum(axis=0)
-    return _inverse_root(data[:, energy <= np.quantile(energy, 0.9)]).astype(np.float32)
+    energy = np.square(_inverse_root(data, loading) @ data).sum(axis=0)
+    return _inverse_root(data[:, energy <= np.quantile(energy, 0.9)], loading).astype(
+        np.float32
+    )
 
 
-def _inverse_root(data: np.ndarray) -> np.ndarray:
+def _inverse_root(data: np.ndarray, share: float) -> np.ndarray:
     covariance = data @ data.T / data.shape[1]
     power = np.diag(covariance)
-    loading = _LOADING * len(power) * np.maximum(power, np.median(power)) + 1e-40
+    loading = share * len(power) * np.maximum(power, np.median(power)) + 1e-40
     variances, axes = np.linalg.eigh(covariance + np.diag(loading))
     return axes / np.sqrt(variances) @ axes.T

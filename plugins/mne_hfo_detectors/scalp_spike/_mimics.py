@@ -70,6 +70,10 @@ def _is_blink(c: pd.DataFrame) -> pd.Series:
     # Electrodes close to the eyes see a steeper field than the model's.
     over_eyes = (c["_front"] > 0.85) & (c["_up"] < 0.25)
     blink |= over_eyes & (c["polarity"] > 0) & (width > 0.045) & (c["after_wave"] < 0.4)
+    # A high-pass narrows a blink, and gives it an after-wave.
+    blink |= (
+        (c["_blink"] > 0.7) & both_eyes & (c["symmetry"] > 0.7) & (c["polarity"] > 0)
+    )
     blink &= ~_is_step(c)
     # The dip before or after a blink has its field, with a spike's sign.
     first, last = np.searchsorted(c["time"][blink], [c["time"] - 0.3, c["time"] + 0.3])
@@ -81,7 +85,8 @@ def _is_eye_movement(c: pd.DataFrame) -> pd.Series:
     ocular = (c["_gaze"] > 0.72) | (c["_blink"] > 0.75) | (c["eog"] > 0.9)
     ocular &= frontal | c["dipole_fit"].isna()
     glance = ocular & (_is_step(c) | (c["width"] > 0.16))
-    glance |= frontal & (c["_gaze"] > 0.88) & (c["width"] > 0.04)
+    returns = _has_after_wave(c) & (c["shift"] < 0.25)
+    glance |= frontal & (c["_gaze"] > 0.88) & (c["width"] > 0.04) & ~returns
     # The lateral rectus twitches as a glance starts.
     twitch = (c["_gaze"] > 0.6) & (c["width"] < 0.03) & (c["shift"] > 0.45)
     return glance | (frontal & (twitch | (c["eog"] > 2)))
@@ -90,7 +95,8 @@ def _is_eye_movement(c: pd.DataFrame) -> pd.Series:
 def _is_heartbeat(c: pd.DataFrame) -> pd.Series:
     """The heart is far away: its field is weak, or an even slope across the head."""
     weak = (c["amplitude"] < 80e-6) & ~(c["gradient"] < 0.4)
-    far = weak | ((c["gradient"] > 0.8) & (c["_up"] < 0.2))
+    slope = (c["gradient"] > 0.8) & (c["_up"] < 0.2)
+    far = weak | (slope & (c["amplitude"] < 150e-6))
     regular = c["pulse"] > np.maximum(0.5, 3.5 / c["prominence"])
     beating = regular & far & (c["width"] < 0.04) & ~_has_after_wave(c)
     return (c["ecg"] > 0.45) | (c["ecg"].isna() & beating)

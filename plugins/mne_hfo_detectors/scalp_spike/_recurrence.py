@@ -13,7 +13,7 @@ from scipy import special
 from ._evidence import credit
 from ._field import PLAIN, WHITENED
 from ._marks import DISCHARGE, SAME_FIELD, SAME_WAVE, SAME_WIDTH, Marks, Typical
-from ._mimics import ALONE, BLUNT, EXCUSABLE, MIMICS
+from ._mimics import ALONE, BLUNT, EXCUSABLE, FAINT, MIMICS
 from ._shape import unit
 
 # A recording's level is a little over the evidence that other candidates reach 30 times
@@ -27,6 +27,7 @@ _CHANCE, _EXCESS = 0.005, 16.0  # a group is this unlikely, and so many times to
 _FLAWLESS = 0.7
 _FALSE = 0.12  # share of a large group that may be there by chance
 _NEAR_FIELD, _TWIN_FIELD = 0.55, 0.8  # a look-alike's correlation with its group
+_PLAIN = 4.5  # the contrast at which a look-alike is seen, however little it stands out
 _LONE_MINUTES = 1.0  # in which one spike can be enough
 _MOST_GROUPS = 300
 _FAINTEST = 3.2  # SDs of the background that a look-alike has in common with its group
@@ -37,7 +38,8 @@ def require_recurrence(
 ) -> np.ndarray:
     """Reject the candidates that are like no group of spikes beyond chance."""
     order = np.argsort(-candidates["evidence"].to_numpy(), kind="stable")
-    passed = order[np.isin(reasons[order], ("", *EXCUSABLE))]
+    seen = (reasons == FAINT) & (candidates["contrast"] > _PLAIN).to_numpy()
+    passed = order[(np.isin(reasons, ("", *EXCUSABLE)) | seen)[order]]
     clean = reasons[passed] == ""
     marks = Marks.of(candidates.iloc[passed])
     mimics = Marks.of(candidates[np.isin(reasons, MIMICS)])
@@ -91,11 +93,18 @@ def _by_chance(evidence: np.ndarray, others: np.ndarray, minutes: float) -> np.n
 
 
 def _count_rivals(evidence: np.ndarray, mimics: Marks, typical: Typical) -> np.ndarray:
-    """Count the mimics that look like a group and stand out about as much."""
+    """Count the mimics that look like a group and stand out about as much.
+
+    One with the opposite field counts in part, for a filter gives it an undershoot.
+    """
     same = mimics.alike(typical)
     same &= np.abs(mimics.log_width - typical.log_width) < SAME_WIDTH
-    rivals = np.sort(mimics.height[same])
-    return len(rivals) - np.searchsorted(rivals, 0.7 * evidence)
+    opposite = mimics.field @ typical.field < -SAME_FIELD
+    counts = [
+        some.sum() - np.searchsorted(np.sort(mimics.height[some]), 0.7 * evidence)
+        for some in (same, opposite)
+    ]
+    return np.asarray(counts[0] + counts[1] / 4)
 
 
 def _beyond_chance(expected: np.ndarray, minutes: float) -> int:
@@ -134,6 +143,9 @@ def _fainter(marks: Marks, typical: Typical) -> np.ndarray:
     )
     shaped = np.where(twin, np.maximum(shaped, 0.75), shaped)
     height = marks.evidence / credit("width", np.exp(marks.log_width).clip(0.02))
+    # Slow background lowers the prominence of a sharp wave that is plain to see.
+    plain = (np.abs(likeness) > _TWIN_FIELD) & (marks.log_width > np.log(0.03))
+    height = np.maximum(height, marks.contrast * plain)
     score = np.abs(likeness) * shaped * height
     near = (np.abs(likeness) > _NEAR_FIELD) & (shaped > SAME_WAVE) & (score > _FAINTEST)
     if blunt:  # Sharp waves spread, so a clear one of the same shape may differ more.

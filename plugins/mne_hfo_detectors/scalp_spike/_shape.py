@@ -50,6 +50,12 @@ def measure_shape(traces: Traces, found: Candidates, channel: np.ndarray) -> Eve
     own *= polarity[:, None]
     feet = between(own, -_FLANK, 0).min(axis=1) + between(own, 0, _FLANK).min(axis=1)
     around = found.course[every[:, None], traces.round(sample, _AROUND, _AROUND)]
+    overall = found.course[every, found.sample]
+    contrast = (own[:, middle] - feet / 2) / traces.size[channel]
+    # In a run, the seconds round a spike are other spikes, and no background.
+    prominence = np.maximum(
+        overall / robust_sd(around).clip(1), np.minimum(overall, 0.7 * contrast)
+    )
     outline = wave[:, middle + np.rint(OUTLINE * rate).astype(int)]
     return {
         "onset": time - 2 * lead,
@@ -59,8 +65,8 @@ def measure_shape(traces: Traces, found: Candidates, channel: np.ndarray) -> Eve
         "frequency": 0.5 / np.maximum(width, 2 / rate),
         "amplitude": own[:, middle] - feet / 2,
         "polarity": polarity,
-        "prominence": found.course[every, found.sample] / robust_sd(around).clip(1),
-        "contrast": (own[:, middle] - feet / 2) / traces.size[channel],
+        "prominence": prominence,
+        "contrast": contrast,
         "width": width,
         "asymmetry": (lag - lead) / (width + 1e-30),
         "fall": fall / rise,
