@@ -31,9 +31,9 @@ def one_each(passed: pd.DataFrame) -> np.ndarray:
         same = np.abs(time[near] - time[i]) < SAME_SPIKE
         blunt = marks.log_width[i] > np.log(_SHARP)
         lesser = blunt | (standing[near] > 3 * standing[i])
-        lesser |= amplitude[near] > 2 * amplitude[i]
         # The next of a run has the same field, and is no slow wave.
         twin = marks.field[near] @ marks.field[i] > SAME_FIELD
         twin &= marks.log_width[i] - marks.log_width[near] < SAME_WIDTH
-        kept[i] = not np.any(same | (lesser & ~twin))
+        small = amplitude[near] > 2 * amplitude[i]
+        kept[i] = not np.any(same | small | (lesser & ~twin))
     return kept
