@@ -11,10 +11,11 @@ from ..recording._names import (
     OLD_SCALP_NAMES,
     bare_name,
     bipolar_names,
+    counts_from_one,
     holds_no_brain_signal,
-    is_temporal_shaft,
     parse_contact,
     split_pair,
+    temporal_shaft,
 )
 from ._sites import standard_positions
 
@@ -89,13 +90,14 @@ def positions_by_name(
 ) -> tuple[dict[str, np.ndarray], dict[str, str]]:
     """Look up standard places in MNI305 metres, with a reason for each without one."""
     written = {name: _as_written(name) for name in names}
+    temporal = temporal_shaft(list(written.values()))
     implanted = _implanted_shafts(written.values())
     positions, skipped = {}, {}
     taken: dict[str, str] = {}
     # Where both T3 and T7 are there, the present-day name has the place.
     for name in sorted(written, key=lambda name: written[name] in _ALIASES):
         electrode, contact = electrode_name(name), parse_contact(written[name])
-        if contact and contact.shaft in implanted:
+        if written[name] in temporal or (contact and contact.shaft in implanted):
             skipped[name] = "named like an intracranial contact"
         elif electrode not in standard_positions():
             skipped[name] = _UNDER_THE_SKULL.get(electrode, NO_NAME)
@@ -115,15 +117,14 @@ def _implanted_shafts(names: Collection[str]) -> set[str]:
     numbers = defaultdict(set)
     for contact in filter(None, map(parse_contact, names)):
         numbers[contact.shaft].add(contact.number)
-    rows = {shaft for shaft, found in numbers.items() if found >= {1, 2, 3}}
+    rows = {shaft for shaft, found in numbers.items() if counts_from_one(found)}
     known = {*standard_positions(), *_ALIASES}
     if sum(name in known and name[0] != "T" for name in names) >= 12:
         rows.discard("T")
     if rows and not any(name in known and name.endswith("Z") for name in names):
         return set(numbers)
-    shafts = {
+    return {
         shaft
         for shaft in rows
         if any(f"{shaft}{n}" not in known for n in numbers[shaft] - {11, 12})
     }
-    return shafts | {"T"} if is_temporal_shaft(numbers["T"]) else shafts

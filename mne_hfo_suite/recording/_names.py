@@ -49,12 +49,35 @@ def is_scalp_name(name: str) -> bool:
     return _SCALP.fullmatch(bare_name(name)) is not None
 
 
-def is_temporal_shaft(numbers: Collection[int]) -> bool:
-    """Tell whether channels ``T`` with these numbers are too many for a cap.
+def counts_from_one(numbers: Collection[int]) -> bool:
+    """Tell whether numbers start as a shaft's do: 1, 2 and 3, or four of 1 to 5."""
+    return {1, 2, 3} <= set(numbers) or len({1, 2, 3, 4, 5} & set(numbers)) >= 4
 
-    A cap has T1 and T2 beside T3 to T6, or beside T7 and T8, but not beside both.
+
+def temporal_shaft(names: Sequence[str]) -> set[str]:
+    """Pick the contacts of a shaft ``T`` from channels in their recorded order.
+
+    A cap has T1 and T2 beside T3 and T4, or beside T7 and T8, but not beside both, and
+    it never has T01. Names cannot tell a shaft's T7 from a cap's, but the order can:
+    the shaft's is listed with its other contacts.
     """
-    return {2, 3, 4, 7} <= set(numbers)
+    runs: list[dict[str, int]] = [{}]
+    for name in names:
+        contact = parse_contact(name)
+        number = contact.number if contact and contact.shaft.upper() == "T" else None
+        if number in (None, 1):
+            runs.append({})
+        if number is not None:
+            runs[-1][name] = number
+    numbers = {name: number for run in runs for name, number in run.items()}
+    low = {name for name, number in numbers.items() if number <= 6}
+    if unlike_scalp := {name for name in low if not is_scalp_name(name)}:
+        low = unlike_scalp
+    elif not all(pair & {*numbers.values()} for pair in ({1, 2}, {3, 4}, {7, 8})):
+        return set()
+    # T1 and T2 are often added to a cap, next to any of its electrodes.
+    inner = {name for name in low if numbers[name] > 2}
+    return low.union(*(run for run in runs if inner & run.keys()))
 
 
 def parse_contact(name: str) -> Contact | None:

@@ -9,10 +9,11 @@ import numpy as np
 from ._names import (
     OLD_SCALP_NAMES,
     bare_name,
+    counts_from_one,
     holds_no_brain_signal,
     is_scalp_name,
-    is_temporal_shaft,
     parse_contact,
+    temporal_shaft,
 )
 from ._picks import BRAIN_TYPES
 
@@ -37,14 +38,14 @@ def scalp_channels(info: mne.Info) -> list[str]:
     named = [name for name in brain if types[name] == "eeg" and is_scalp_name(name)]
     midline = any(bare_name(name).upper().endswith("Z") for name in named)
     is_cap = midline and len(named) >= 0.8 * sum(types[n] == "eeg" for n in brain)
-    implanted, temporal = set(), set()
-    for label, shaft in _by_shaft(brain).items():
-        contacts, is_t = set(shaft.values()), label.upper() == "T"
+    implanted, temporal = temporal_shaft([n for n in brain if types[n] == "eeg"]), set()
+    for label, shaft in _by_shaft([n for n in brain if n not in implanted]).items():
+        if is_t := label.upper() == "T":  # A typed shaft leaves the cap its T7 and T8.
+            shaft = {n: name for n, name in shaft.items() if types[name] == "eeg"}
+        contacts = set(shaft.values())
         # Odd numbers are left and even ones right, so only dense caps have 1, 2 and 3.
-        counted, foreign = {1, 2, 3} <= shaft.keys(), not contacts <= set(named)
-        if is_t and is_temporal_shaft(shaft):
-            implanted |= contacts
-        elif is_cap:
+        counted, foreign = counts_from_one(shaft), not contacts <= set(named)
+        if is_cap:
             if counted and not all(map(is_scalp_name, contacts)):
                 implanted |= contacts
         elif is_t and counted and not foreign:

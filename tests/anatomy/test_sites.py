@@ -9,6 +9,7 @@ from mne_hfo_suite.recording._shafts import find_shafts, scalp_channels
 from tests.anatomy.heads import CAP, eeg_info, locations, sample_inputs, template
 
 OLD = "Fp1 Fp2 F7 F3 Fz F4 F8 T3 C3 Cz C4 T4 T5 P3 Pz P4 T6 O1 O2".split()  # noqa: SIM905
+NEW = "Fp1 Fp2 F7 F3 Fz F4 F8 T7 C3 Cz C4 T8 P7 P3 Pz P4 P8 O1 O2".split()  # noqa: SIM905
 NO_MIDLINE = [name for name in OLD if not name.endswith("z")]
 LEFT = "T1 A1 M1 Zy1 Cb1 F9 FT9 T9 TP9 P9 F11 FT11 T11 TP11 P11".split()  # noqa: SIM905
 RIGHT = "T2 A2 M2 Zy2 Cb2 F10 FT10 T10 TP10 P10 F12 FT12 T12 TP12 P12".split()  # noqa: SIM905
@@ -54,10 +55,36 @@ def test_a_shaft_is_not_taken_for_them(cap, label, length):
     assert not set(shaft) & set(positions_by_name(info.ch_names)[0])
 
 
-def test_a_short_shaft_beside_present_day_names_is_not_placed():
-    shaft = ["T1", "T2", "T3", "T4"]
-    assert not set(shaft) & set(positions_by_name([*CAP, *shaft])[0])
-    assert not set(shaft) & set(scalp_channels(eeg_info([*CAP, *shaft])))
+@pytest.mark.parametrize("kind", ["eeg", "seeg"])
+@pytest.mark.parametrize(
+    ("cap", "shaft"),
+    [
+        (CAP, "T1 T2 T3 T4"),
+        (CAP, "T1 T3 T4"),
+        (NEW, "T1 T2 T3 T4 T5 T6"),
+        ([*NEW, "T9", "T10"], "T1 T2 T3 T4 T5 T6"),
+        ([n for n in NEW if n[-1] != "z"], "T1 T2 T3 T4 T5 T6"),
+        (NEW, "T01 T02 T03 T04 T05 T06 T07 T08"),
+        (OLD, "T01 T02 T03 T04 T05 T06 T07 T08 T09 T10"),
+    ],
+)
+def test_a_cap_keeps_its_temporal_electrodes_beside_a_shaft(cap, shaft, kind):
+    shaft = shaft.split()
+    for names in (cap + shaft, shaft + cap):
+        kinds = [kind if name in shaft else "eeg" for name in names]
+        info = mne.create_info(names, 500.0, kinds)
+        assert scalp_channels(info) == cap
+        assert list(find_shafts(info)["T"].values()) == shaft
+        assert set(positions_by_name(names)[0]) == set(cap)
+
+
+@pytest.mark.parametrize("label", ["T", "A"])
+@pytest.mark.parametrize("dropped", range(1, 9))
+def test_a_shaft_may_lack_a_contact(label, dropped):
+    cap = [name for name in NEW if name[0] != "T"]
+    names = cap + [f"{label}{n}" for n in range(1, 9) if n != dropped]
+    assert scalp_channels(eeg_info(names)) == cap
+    assert set(positions_by_name(names)[0]) == set(cap)
 
 
 @pytest.mark.parametrize(
