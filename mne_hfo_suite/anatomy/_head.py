@@ -19,7 +19,7 @@ from ._freesurfer import subject_folder, subject_forward, subject_frames
 from ._meg import meg_channels, sensor_info
 from ._mesh import Mesh, unit
 from ._standard_caps import is_placed_by_name
-from ._template import template_fiducials, template_forward
+from ._template import SUBJECT, template_fiducials, template_forward
 
 
 def frozen(array: np.ndarray) -> np.ndarray:
@@ -121,7 +121,8 @@ class HeadModel:
             placed by their 10-05 names, through the subject's ``talairach.xfm``.
         subject : str
             A subject with ``inner_skull.surf``, ``outer_skull.surf`` and
-            ``outer_skin.surf`` in its ``bem`` folder.
+            ``outer_skin.surf`` in its ``bem`` folder. ``"fsaverage"`` counts as the
+            template.
         subjects_dir : path-like | None
             The folder of subjects. None takes MNE's ``SUBJECTS_DIR``.
         trans : mne.Transform | path-like | None
@@ -147,11 +148,14 @@ class HeadModel:
         forward, skipped = subject_forward(
             info, folder, trans, conductivity, spacing, ico
         )
+        is_template = folder.name == SUBJECT
+        frames = {"mni305": np.eye(4)} if is_template else {}
         return cls(
             forward=forward,
             skipped=skipped,
+            is_template=is_template,
             placed_by_name=is_placed_by_name(info, forward.ch_names),
-            _frames=subject_frames(folder),
+            _frames=frames | subject_frames(folder),
             _folder=folder,
         )
 
@@ -202,15 +206,15 @@ class HeadModel:
                 "electrode positions and the sources, and compute it again."
             )
         subject = forward["src"][0].get("subject_his_id")
-        frames = {"mni305": np.eye(4)} if subject == "fsaverage" else {}
+        frames = {"mni305": np.eye(4)} if subject == SUBJECT else {}
         folder = None
         if subjects_dir is not None and subject:
             folder = subject_folder(subject, subjects_dir)
-            frames = subject_frames(folder)
+            frames |= subject_frames(folder)
         return cls(
             forward=forward,
             skipped=skipped,
-            is_template=subject == "fsaverage",
+            is_template=subject == SUBJECT,
             placed_by_name=placed_by_name,
             _frames=frames,
             _folder=folder,

@@ -97,6 +97,18 @@ def test_a_subject_without_a_cortex_gets_a_volume(data_dir):
     assert np.median(moves) < 0.006
 
 
+def test_a_subject_called_fsaverage_is_the_template(data_dir, tmp_path):
+    info, name, folder, trans = heads.sample_inputs(data_dir)
+    (tmp_path / "fsaverage").symlink_to(folder / name)
+    head = HeadModel.from_freesurfer(
+        info, "fsaverage", tmp_path, trans, spacing=0.02, ico=3
+    )
+    assert head.is_template and HeadModel.from_forward(head.forward).is_template
+    source = mne.EvokedArray(head.gain[:, 50], head.info).hfo.localize(head)
+    assert any("template head" in doubt for doubt in source.doubts)
+    assert "MNI152" in repr(source)
+
+
 def test_a_wrong_trans_is_refused(data_dir):
     info, name, folder, path = heads.sample_inputs(data_dir)
     shifted = mne.read_trans(path)
