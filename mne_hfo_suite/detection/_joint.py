@@ -21,6 +21,7 @@ from ._job import Harvest, Job
 from ._pieces import Layout, fill_gaps
 
 _NAMED = {"eog": ("EOG", "LOC", "ROC"), "ecg": ("ECG", "EKG")}
+_OTHER_FRAME = 0.035  # m, the median distance of positions from their names' places
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -128,7 +129,10 @@ def _monitors(info: mne.Info, kind: str) -> list[Channel]:
 
 
 def scalp_places(info: mne.Info, channels: Sequence[Channel]) -> dict[str, np.ndarray]:
-    """Give referential scalp electrodes their places in the head frame, in metres."""
+    """Give referential scalp electrodes their places in the head frame, in metres.
+
+    Positions that contradict the names are in another frame or unit, and are not used.
+    """
     from ..anatomy._channels import positions_by_name
 
     types = info.get_channel_types()
@@ -142,7 +146,12 @@ def scalp_places(info: mne.Info, channels: Sequence[Channel]) -> dict[str, np.nd
     to_head = mne.channels.compute_native_head_t(
         mne.channels.make_standard_montage("colin27_1005")
     )
-    named = positions_by_name(names)[0]
-    return {n: mne.transforms.apply_trans(to_head, p) for n, p in named.items()} | {
-        n: locs[n] for n in names if np.isfinite(locs[n]).all() and locs[n].any()
+    named = {
+        name: mne.transforms.apply_trans(to_head, place)
+        for name, place in positions_by_name(names)[0].items()
     }
+    given = {n: locs[n] for n in names if np.isfinite(locs[n]).all() and locs[n].any()}
+    misses = [np.linalg.norm(given[n] - named[n]) for n in given if n in named]
+    if 2 * len(misses) > len(given) and np.median(misses) > _OTHER_FRAME:
+        return named
+    return named | given

@@ -59,6 +59,27 @@ def test_it_gets_the_whole_head_and_the_monitors(install, options):  # noqa: F81
     assert cz[2] > 0.12  # the head frame's origin lies between the ears
 
 
+@pytest.mark.parametrize(
+    ("frame", "kept"),
+    [
+        (np.eye(3), True),
+        (0.8 * np.eye(3), True),  # a child
+        (np.array([[0, 1, 0], [-1, 0, 0], [0, 0, 1]]), False),  # x towards the nose
+        (1e3 * np.eye(3), False),
+    ],
+)
+def test_names_outrank_positions_in_another_frame(install, frame, kept):  # noqa: F811
+    seen, raw = [], recording()
+    install(peaks(seen), joint=True, band=(1, 70))
+    raw.hfo.detect("mine")
+    named = seen[0].positions
+    given = (np.nan_to_num(named, nan=0.05) + 0.003) @ frame.T
+    for channel, place in zip(raw.info["chs"], given, strict=False):
+        channel["loc"][:3] = place
+    raw.hfo.detect("mine")
+    np.testing.assert_allclose(seen[1].positions, given if kept else named)
+
+
 def test_one_channels_gap_costs_only_that_channel(install):  # noqa: F811
     seen, raw = [], recording()
     install(peaks(seen), joint=True, band=(1, 70))
