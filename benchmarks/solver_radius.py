@@ -3,6 +3,7 @@
 import argparse
 import sys
 import warnings
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import product
 
@@ -11,8 +12,9 @@ import numpy as np
 import pandas as pd
 
 import mne_hfo_suite as mhs
+from mne_hfo_suite.imaging._imager import Imager
 
-from ._common import machine, show, verdict
+from ._common import DATA, machine, show, verdict
 from ._solver_cases import Condition, cases, score
 from ._solver_heads import SKULLS, patient
 
@@ -94,6 +96,60 @@ def recordings(count: int, seed: int) -> pd.DataFrame:
     )
 
 
+def real_cap(count: int, seed: int, cap_errors: Sequence[float | None]) -> pd.DataFrame:
+    """Image on the template what a second person's head and digitised cap record.
+
+    That head has no cortex, so it is given the template's, through talairach.xfm.
+    """
+    folder = DATA / "anatomy" / "mne-sample"
+    info = mne.read_evokeds(folder / "test-ave.fif.gz", 0, proj=False).pick("eeg").info
+    info = mne.create_info(info.ch_names, 1000.0, "eeg").set_montage(info.get_montage())
+    head = mhs.HeadModel.template(info)
+    from_mni = np.linalg.inv(mne.read_talxfm("sample", folder / "subjects")["trans"])
+    cortex = {
+        "rr": mne.transforms.apply_trans(from_mni, head.positions),
+        "nn": head.normals @ from_mni[:3, :3].T,
+    }
+    layers = folder / "subjects" / "sample" / "bem" / "sample-1280-1280-1280-bem.fif"
+    forward = mne.make_forward_solution(
+        info,
+        folder / "sample_audvis_trunc-trans.fif",
+        mne.setup_volume_source_space(pos=cortex),
+        mne.make_bem_solution(mne.read_bem_surfaces(layers)),
+        mindist=3,
+    )
+    kept = forward["src"][0]["vertno"]
+    moments = forward["src"][0]["nn"][kept] * head.areas[kept, None]
+    gain = forward["sol"]["data"].reshape(len(info.ch_names), -1, 3)
+    gain = np.einsum("csk,sk->cs", gain, moments)
+    rng, centres = np.random.default_rng(seed), []
+    fields: list[np.ndarray] = []
+    while len(fields) < count:
+        point = rng.choice(head.positions)
+        mask = np.linalg.norm(head.positions - point, axis=1) < 0.015
+        mask &= head.positions[:, 0] * point[0] > 0
+        if mask[kept].sum() >= 0.8 * mask.sum():  # The rest is outside that skull.
+            field = gain @ mask[kept]
+            fields.append(1e-5 * rng.normal(field / field.std(), 0.03)[:, None])
+            centres.append(
+                np.average(head.positions[kept], 0, (mask * head.areas)[kept])
+            )
+    rows = {}
+    for cap_error in cap_errors:
+        imager = Imager(info, head, method="patch", cap_error=cap_error)
+        maps = [imager.source([field]) for field in fields]
+        radii = 1e3 * np.array([source.radius for source in maps])
+        misses = 1e3 * np.linalg.norm(
+            np.array([m.peak for m in maps]) - centres, axis=1
+        )
+        rows[f"cap_error={cap_error}"] = {
+            "held": np.mean(misses <= radii),
+            "radius": np.median(radii),
+            "miss": np.median(misses),
+        }
+    return pd.DataFrame(rows).T
+
+
 def main() -> bool:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--patches", type=int, default=200, help="in each main cell")
@@ -112,6 +168,7 @@ def main() -> bool:
     show("and with folds='right'", cells("alike", fewer, args.seed, folds="right"))
     show(f"Other conditions, {fewer} cases each", others(fewer, args.seed + 100))
     show("Through image()", recordings(args.patients, args.seed))
+    show("A real digitised cap", real_cap(args.patches, args.seed, (None, 0.025)), 3)
     return all(
         [
             verdict("held, in the lowest cell", table["held"].min(), 0.85),

@@ -87,8 +87,8 @@ for share in (0.05, 0.95):
 # --------------------------------
 # Say that the cap's positions were recorded with a turn of 10 degrees, so that the
 # electrodes are about 15 mm from where we think. We image the same events again, and
-# tell ``patch`` how far off the cap may be. By default it allows 9 mm for electrodes
-# placed by name, and 3 mm for digitised ones.
+# tell ``patch`` how far off the cap may be. By default it allows 9 mm, or 3 mm for
+# digitised electrodes on the patient's own MRI.
 
 positions = head.info.get_montage().get_positions()
 turn = mne.transforms.rotation(z=np.radians(10))[:3, :3]

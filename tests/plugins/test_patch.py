@@ -10,6 +10,7 @@ from scipy.spatial.transform import Rotation
 from mne_hfo_inverse.patch._cap import cap_movements
 from mne_hfo_inverse.patch._posterior import best_threshold
 from mne_hfo_suite import HeadModel, Zone
+from mne_hfo_suite.imaging._imager import Imager
 from mne_hfo_suite.simulate._heads import cortical_patch
 from tests.anatomy import heads
 from tests.anatomy.heads import CAP, eeg_info, generator, template
@@ -110,7 +111,7 @@ def test_on_the_template_the_folds_are_wrong_unless_the_user_says_so():
 @pytest.mark.parametrize("folds", ["right", "wrong"])
 def test_the_map_widens_with_the_error_of_the_cap(folds):
     data, _ = simulate([LEFT])
-    digitised = replace(template(), placed_by_name=False)
+    digitised = replace(template(), placed_by_name=False, is_template=False)
     maps = [
         mne.EvokedArray(data, eeg_info()).hfo.localize(digitised, "patch", folds=folds),
         image(data, folds=folds),
@@ -120,6 +121,30 @@ def test_the_map_widens_with_the_error_of_the_cap(folds):
     spreads = [source.values.sum() ** 2 / np.sum(source.values**2) for source in maps]
     assert spreads[0] < spreads[1] < spreads[2]
     assert maps[0].radius < maps[1].radius < maps[2].radius
+
+
+def test_digitising_does_not_narrow_a_patients_map_on_the_template():
+    evoked = mne.EvokedArray(simulate([LEFT])[0], eeg_info())
+    head = replace(template(), placed_by_name=False)
+    for folds, error in ((None, "9 mm"), ("right", "3 mm")):
+        notes = evoked.hfo.localize(head, "patch", folds=folds).notes
+        assert any(f"electrodes {error} out of place" in note for note in notes)
+
+
+def test_the_default_radius_holds_for_another_person_on_the_template(data_dir):
+    subject = heads.subject(data_dir)
+    to_mni = mne.read_talxfm(subject.subject, data_dir / "anatomy/freesurfer")
+    in_mni = mne.transforms.apply_trans(to_mni, subject.positions)
+    imager, misses, radii = Imager(eeg_info(), template(), method="patch"), [], []
+    for point in np.random.default_rng(100).choice(template().positions, 20):
+        start = subject.positions[KDTree(in_mni).query(point)[1]]
+        data, mask = simulate([start], courses=[[1]], noise=0.03, head=subject)
+        source = imager.source([data])
+        centre = np.average(in_mni, 0, mask * subject.areas)
+        misses.append(np.linalg.norm(source.peak - centre))
+        radii.append(source.radius)
+    assert np.mean(np.less_equal(misses, radii)) >= 0.85
+    assert np.median(radii) < 0.03
 
 
 def test_the_radius_holds_under_a_cap_that_sits_elsewhere():

@@ -25,7 +25,8 @@ class Params:
     cap_error: float | None = param(
         None,
         "Median distance of the electrodes from their true places, in m. None is 0.009 "
-        "if they were placed by name, and 0.003 if digitised.",
+        "if they were placed by name or the template stands in for the patient, and "
+        "else 0.003.",
         at_least=0,
         at_most=0.03,
     )

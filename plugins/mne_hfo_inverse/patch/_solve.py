@@ -66,7 +66,11 @@ def _families(model: Model, problem: InverseProblem, params: Params) -> list[Fam
     folds = params.folds or ("wrong" if problem.is_template else "auto")
     cap_error = params.cap_error
     if cap_error is None:
-        cap_error = _NAMED_ERROR if problem.placed_by_name else _DIGITISED_ERROR
+        # Fitting one head's cap to another's scalp loses what digitising has gained.
+        fitted = problem.is_template and folds == "wrong"
+        cap_error = (
+            _NAMED_ERROR if problem.placed_by_name or fitted else _DIGITISED_ERROR
+        )
     if model.members is None:
         if folds == "right":
             raise ValueError(
