@@ -1,8 +1,8 @@
 """The classes that can be saved, and what they and their fields are called in files.
 
 These names are part of the file format, and never change. When an attribute is renamed,
-only the right-hand side here follows. A new field needs a default, which files from
-before it then get. Any other change needs a new `VERSION` and an entry in `MIGRATIONS`.
+only the right-hand side here follows. Any other change needs a new `VERSION` and an
+entry in `MIGRATIONS`. A new field also needs a default, which older files then get.
 """
 
 from collections.abc import Callable
@@ -11,10 +11,12 @@ from importlib import import_module
 from typing import Any
 
 FORMAT = "mne-hfo-suite"
-VERSION = 1
+VERSION = 2
 
 # For each old version, what turns its tree (see _tree.py) into that of the next.
-MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {}
+MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {
+    1: dict,  # version 2 only has more fields
+}
 
 
 @dataclass(frozen=True)

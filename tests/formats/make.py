@@ -86,15 +86,26 @@ def source_map():
     return epochs.hfo.localize(model, n_resamples=20)
 
 
-@cache
-def study():
+def scalp_recording(seed):
     model, times = head("surface"), np.arange(10_000) / 500
     marks = np.array([4.0, 9.0, 14.0])
     wave = sum(2e-4 * spike(times - t) + 2e-5 * ripple(times - t, 110) for t in marks)
-    noise = 1e-6 * np.random.default_rng(2).normal(size=(len(CAP), len(times)))
+    noise = 1e-6 * np.random.default_rng(seed).normal(size=(len(CAP), len(times)))
     info = mne.create_info(CAP, 500.0, "eeg")
     raw = mne.io.RawArray(np.outer(pattern(model), wave) + noise, info)
-    return raw.set_eeg_reference(projection=True).hfo.image(model, spikes=marks)
+    return raw.set_eeg_reference(projection=True), marks
+
+
+@cache
+def study():
+    raw, marks = scalp_recording(2)
+    return raw.hfo.image(head("surface"), spikes=marks)
+
+
+def pooled_study():
+    (first, marks), (second, _) = scalp_recording(2), scalp_recording(5)
+    second.crop(1.0).info["bads"] = ["O2"]
+    return mhs.imaging.image([first, second], head("surface"), [marks, marks - 1])
 
 
 @cache
@@ -153,6 +164,7 @@ MAKERS = {
     "agreement.h5": agreement,
     "source_map.h5": source_map,
     "study.h5": study,
+    "pooled_study.h5": pooled_study,
     "analysis.h5": lambda: study().spike_morphology(),
     "network.h5": lambda: make_raw(duration=20.0)[0].hfo.connectivity("clcd"),
     "recruitment.h5": recruitment,
@@ -172,6 +184,7 @@ MAKERS = {
 
 def main():
     folder = Path(__file__).parent / f"v{VERSION}"
+    folder.mkdir(exist_ok=True)
     record = folder / "values.json"
     values = json.loads(record.read_text()) if record.exists() else {}
     for name, make in MAKERS.items():

@@ -104,6 +104,21 @@ def test_a_kept_study_is_compared_exported_and_imaged_again(tmp_path):
     plt.close(study.spike_morphology().plot())
 
 
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+def test_a_study_from_before_the_test_for_ringing_chooses_its_phfos_anew():
+    study = mhs.read(V1 / "study.h5")
+    assert "phfo" not in study.reimage(clusters=[]).maps
+    again = study.reimage(clusters=[]).reimage(clusters="auto")
+    assert_allclose(again.maps["phfo"].values, study.maps["phfo"].values, 1e-5)
+
+
+def test_a_kept_study_of_two_recordings_gives_each_ones_events():
+    study = mhs.read(HERE / "v2" / "pooled_study.h5")
+    second = study.spikes.select(recording=1).to_data_frame()
+    assert_allclose(second["peak_time"], [3, 8, 13], atol=0.01)
+    assert study.maps["spike"].n_events == 6
+
+
 def test_a_kept_map_in_a_volume_goes_to_mne():
     source = mhs.read(V1 / "source_map.h5")
     assert source.values.argmax() == 7

@@ -176,7 +176,7 @@ def test_a_study_on_the_template_is_whole_and_is_imaged_again(tmp_path):
     assert_allclose(again.values, study.maps["phfo"].values, 1e-6)
     assert_array_equal(again.peak_mni152, study.maps["phfo"].peak_mni152)
     with h5py.File(tmp_path / "study.h5") as file:
-        assert (file.attrs["kind"], file.attrs["format_version"]) == ("study", 1)
+        assert (file.attrs["kind"], file.attrs["format_version"]) == ("study", 2)
         assert_array_equal(file["arrays/maps/phfo/values"], study.maps["phfo"].values)
 
 
@@ -274,15 +274,18 @@ def test_versions_are_refused_or_migrated(saved, monkeypatch):
     events = make.detections()
     old = events.save(saved.with_suffix(".h5"))
     with monkeypatch.context() as patch:
-        patch.setattr(_hdf5, "VERSION", 2)
+        patch.setattr(_hdf5, "VERSION", _forms.VERSION + 1)
         new = events.save(saved.with_name("new.h5"))
     sidecar = saved.with_suffix(".json")
-    sidecar.write_text(sidecar.read_text().replace('Version": 1', 'Version": 2'))
+    now, later = (f'Version": {_forms.VERSION + more}' for more in (0, 1))
+    sidecar.write_text(sidecar.read_text().replace(now, later))
     for path in (new, saved):
-        with pytest.raises(ValueError, match=r"format version 2.*Upgrade"):
+        with pytest.raises(ValueError, match=rf"version {_forms.VERSION + 1}.*Upgrade"):
             mhs.read(path)
-    monkeypatch.setattr(_tree, "VERSION", 2)
-    monkeypatch.setitem(_forms.MIGRATIONS, 1, lambda tree: tree | {"notes": ["moved"]})
+    monkeypatch.setattr(_tree, "VERSION", _forms.VERSION + 1)
+    monkeypatch.setitem(
+        _forms.MIGRATIONS, _forms.VERSION, lambda tree: tree | {"notes": ["moved"]}
+    )
     assert mhs.read(old).notes == ("moved",) and mhs.read(new).notes == events.notes
 
 
