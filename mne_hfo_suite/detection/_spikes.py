@@ -84,7 +84,7 @@ def _from_detections(
     if len(table) and not is_spike.any():
         raise ValueError(
             f"spikes holds no spikes, only {listing(table['kind'].unique())}. "
-            "Pass the result of detect('janca'), or None."
+            "Pass the result of detect('scalp_spike') or detect('janca'), or None."
         )
     table = table[is_spike]
     samples = reader.clock.to_samples(table["peak_time"], table.get("epoch", 0))
