@@ -22,7 +22,9 @@ _TROUGH = 0.25  # seconds within which they may be the larger
 _NEXT = 0.2  # seconds to the next of a run, at the least; closer ones are a polyspike
 _RELATED = 0.5  # the correlation of fields that belong together
 _STEEPER = 1.4
-_FIRST_PHASE = 0.55  # of the next phase's height, to be the peak
+# The share of the next phase's height at which the first is the peak: of a spike, and of
+# a sharp wave, whose trough is often the larger.
+_FIRST_PHASE = (0.8, 0.55)
 
 
 @dataclass(frozen=True)
@@ -150,7 +152,7 @@ def _peaks(
         tip = 2 * rising[every, at] - sum(rising[every, at + k * step] for k in (-2, 2))
         return rising[every, at] + tip / 2
 
-    first = -height(start) > _FIRST_PHASE * height(end)
+    first = -height(start) > np.where(width < 0.05, *_FIRST_PHASE) * height(end)
     return near[every, np.where(first, start, end)], np.abs(slope)
 
 
