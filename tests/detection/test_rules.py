@@ -30,6 +30,8 @@ BOUNDED_BY_NOISE = {"chu", "zurich"}
 # Its percentiles also let through some noise, about 4 events a minute, and which ones
 # is a matter of chance. test_zurich.py compares their number across rates.
 MARKS_NOISE = {"zurich"}
+# It gives one event for what happens on several channels at once.
+ONE_FOR_ALL_CHANNELS = {"scalp_spike"}
 
 
 def recording(method, *args, **options):
@@ -96,7 +98,7 @@ def test_lazy_blocks_and_workers_give_one_result(method, reference, tmp_path):
     raw.save(tmp_path / "raw.fif", fmt="double")
     lazy = mne.io.read_raw(tmp_path / "raw.fif")
     expected = raw.hfo.detect(method, reference=reference)
-    assert len(expected) > 40
+    assert len(expected) > (20 if method in ONE_FOR_ALL_CHANNELS else 40)
     for options in ({"n_jobs": 2}, {"block_mb": 0.5}):
         events = lazy.hfo.detect(method, reference=reference, **options)
         assert_frame_equal(events.to_data_frame(), expected.to_data_frame())
@@ -109,6 +111,8 @@ def test_memory_does_not_grow_with_duration(method, tmp_path):
     window = detector.window
     options = {"window": 60.0} if callable(window) else {}
     window = 60.0 if callable(window) else window
+    if detector.needs_spikes:  # which are found in longer windows
+        window = contract("janca").window
     plain(method)  # compiles
     peaks = []
     for windows in (3, 9):
@@ -251,8 +255,8 @@ def test_counts_agree_across_sampling_rates(method):
 @pytest.mark.parametrize("sfreq", [1000.0, 1024.0, 2000.0, 2048.0])
 def test_events_are_centred_on_clear_ripples(method, sfreq):
     raw, truth = make_raw(sfreq, volts=25e-6)
-    if contract(method).kinds == ("spike",):  # its 5 ms start at the later spike
-        truth["time"] += 0.0125
+    if contract(method).kinds == ("spike",):  # the spike peaks 10 ms later
+        truth["time"] += 0.0125 if method == "janca" else 0.01  # its 5 ms start there
     away = offsets(raw.hfo.detect(method), truth)
     found = away[away < 0.04]
     assert len(found) >= 0.95 * len(truth)

@@ -16,7 +16,7 @@ from ._heart import measure_heart
 from ._mimics import FAINT, name_mimics
 from ._notes import count, doubt_field, doubt_given, doubt_length, tell_unplaced
 from ._recurrence import require_recurrence
-from ._shape import measure_shape
+from ._shape import BAND, measure_shape
 from ._traces import prepare
 from ._vote import outvote
 
@@ -24,6 +24,7 @@ __all__ = ["hfo_detector"]
 
 # A mix of channels that is made to suit a peak lifts plain background to about 6 SDs.
 _STANDS_OUT = 7.0
+_SLOWEST = 100.0  # hertz
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,11 @@ class Params:
 
 def find(signal: Signal, params: Params) -> Events:
     """Measure each candidate, or each spike that was given."""
+    if signal.sfreq < _SLOWEST:
+        raise ValueError(
+            f"A spike's shape cannot be had at {signal.sfreq:g} Hz. Use a recording "
+            f"that was sampled faster: {_SLOWEST:g} Hz at the least."
+        )
     traces = prepare(signal)
     given = None
     if signal.spikes_given:
@@ -64,7 +70,7 @@ def combine(events: pd.DataFrame, params: Params, minutes: pd.Series) -> Finding
         # Only an ECG can tell what so faint a wave is.
         reasons[faint & ~(events["ecg"].notna() & (reasons == "heartbeat"))] = FAINT
         events["looks_like"] = pd.Series(reasons, events.index, str)
-        return Findings(events=events, warnings=doubt_given(reasons))
+        return Findings(events=_as_shown(events), warnings=doubt_given(reasons))
 
     reasons = require_recurrence(events, reasons, minutes.max())
     spikes = events[reasons == ""]
@@ -75,6 +81,7 @@ def combine(events: pd.DataFrame, params: Params, minutes: pd.Series) -> Finding
         spikes["time"], [time - SAME_SPIKE, time + SAME_SPIKE]
     )
     listed = (reasons != "") & ~faint & (first == last)
+    events, spikes = _as_shown(events), _as_shown(spikes)
     shown = [key for key in events if key != "time" and not key.startswith("_")]
     rejected = events.loc[listed, shown].reset_index(drop=True)
     rejected["reason"] = pd.Series(reasons[listed], dtype=str)
@@ -87,6 +94,11 @@ def combine(events: pd.DataFrame, params: Params, minutes: pd.Series) -> Finding
     )
 
 
+def _as_shown(events: pd.DataFrame) -> pd.DataFrame:
+    """Give ``amplitude`` the meaning that it has for every detector."""
+    return events.assign(swing=events["amplitude"], amplitude=events["_in_band"])
+
+
 @hookimpl
 def hfo_detector() -> Detector:
     """Offer ``scalp_spike``."""
@@ -97,7 +109,7 @@ def hfo_detector() -> Detector:
         function=find,
         params=Params,
         combine=combine,
-        band=(3.0, 40.0),
+        band=BAND,
         kinds=("spike",),
         window=60.0,
         margin=1.0,

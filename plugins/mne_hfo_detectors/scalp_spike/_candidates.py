@@ -22,8 +22,8 @@ _TROUGH = 0.25  # seconds within which they may be the larger
 _NEXT = 0.2  # seconds to the next of a run, at the least; closer ones are a polyspike
 _RELATED = 0.5  # the correlation of fields that belong together
 _STEEPER = 1.4
-# The share of the next phase's height at which the first is the peak: of a spike, and of
-# a sharp wave, whose trough is often the larger.
+# The share of the next phase's height at which the first is the peak: of a spike, and
+# of a sharp wave, whose trough is often the larger.
 _FIRST_PHASE = (0.8, 0.55)
 
 

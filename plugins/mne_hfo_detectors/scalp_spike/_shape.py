@@ -3,10 +3,13 @@
 import numpy as np
 from scipy import ndimage
 
+from mne_hfo_suite import dsp
+
 from .._rows import Events
 from ._candidates import Candidates
 from ._traces import Traces, robust_sd
 
+BAND = (3.0, 40.0)
 _REACH = 0.5  # seconds on each side that are looked at
 _AROUND = 1.5  # and from which the background is taken
 _FLANK = 0.12  # and in which a sharp wave rises or falls
@@ -64,6 +67,7 @@ def measure_shape(traces: Traces, found: Candidates, channel: np.ndarray) -> Eve
         # A sine wave stays above half its height, from trough to peak, for half a turn.
         "frequency": 0.5 / np.maximum(width, 2 / rate),
         "amplitude": own[:, middle] - feet / 2,
+        "_in_band": np.abs(dsp.bandpass(own, rate, BAND, order=2)[:, middle]),
         "polarity": polarity,
         "prominence": prominence,
         "contrast": contrast,
