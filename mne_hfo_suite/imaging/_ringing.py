@@ -21,7 +21,7 @@ def without_ringing(
     if not isinstance(ringing, np.ndarray):
         return clip
     times = (np.arange(clip.shape[1]) - clip.shape[1] // 2) / sfreq - peak
-    wave = np.interp(times, *ringing, left=0, right=0)
+    wave = np.interp(times, ringing[0], ringing[1], left=0, right=0)
     below = dsp.bandpass(np.vstack([wave, clip]), sfreq, _BELOW_RIPPLES).astype(float)
     power = below[0] @ below[0]
     return clip - np.outer(below[1:] @ below[0] / power, wave) if power else clip
