@@ -29,6 +29,8 @@ _FALSE = 0.12  # share of a large group that may be there by chance
 _NEAR_FIELD, _TWIN_FIELD = 0.55, 0.8  # a look-alike's correlation with its group
 _PLAIN = 4.5  # the contrast at which a look-alike is seen, however little it stands out
 _LONE_MINUTES = 1.0  # in which one spike can be enough
+# A second focus: least evidence, count, rate a minute, and ratio to its rivals.
+_FAIR, _FEWEST_FAINT, _FAINT_RATE, _OVER_RIVALS = 4.5, 15, 4.0, 5
 _MOST_GROUPS = 300
 _FAINTEST = 3.2  # SDs of the background that a look-alike has in common with its group
 
@@ -62,7 +64,10 @@ def require_recurrence(
         expected[:2][~np.minimum.accumulate(flawless[:2])] = np.inf
         if minutes > _LONE_MINUTES and not kept.any():
             expected[0] = np.inf
-        if len(sure := np.flatnonzero(alike)[: _beyond_chance(expected, minutes)]):
+        sure = np.flatnonzero(alike)[: _beyond_chance(expected, minutes)]
+        if not len(sure) and kept.any():
+            sure = _second_focus(marks, clean & ~kept, mimics, typical, minutes)
+        if len(sure):
             kept[sure] = True
             # Sharp waves vary, so the clearest vouch for their own look-alikes too.
             broad = sure[marks.log_width[sure] > np.log(0.045)]
@@ -79,6 +84,23 @@ def require_recurrence(
     reasons[passed[clean]] = np.where(blunt[clean], BLUNT, ALONE)
     reasons[passed[kept]] = ""
     return reasons
+
+
+def _second_focus(
+    marks: Marks, free: np.ndarray, mimics: Marks, typical: Typical, minutes: float
+) -> np.ndarray:
+    """Give a faint group that is frequent, and far outnumbers its opposite and mimics.
+
+    That is too little to call a person epileptic, but a patient needs every focus.
+    """
+    fair = free & (marks.evidence > _FAIR)
+    own, opposite = (
+        np.flatnonzero(fair & marks.alike(typical._replace(field=field)))
+        for field in (typical.field, -typical.field)
+    )
+    rivals = len(opposite) + _count_rivals(np.array([_FAIR]), mimics, typical)[0]
+    enough = max(_FEWEST_FAINT, _FAINT_RATE * minutes, _OVER_RIVALS * rivals)
+    return own if len(own) >= enough else own[:0]
 
 
 def _by_chance(evidence: np.ndarray, others: np.ndarray, minutes: float) -> np.ndarray:
