@@ -246,3 +246,11 @@ def test_a_run_of_slow_spike_and_wave_is_not_its_own_background():
     assert (np.abs(found.peak_time.values[:, None] - times) < 0.03).any(
         axis=0
     ).sum() >= 18
+
+
+def test_a_faint_second_focus_is_kept_beside_a_clear_one():
+    head = mhs.simulate.scalp_head(random_state=2)
+    sim = mhs.simulate.scalp(head=head, random_state=2002)
+    table = detect(sim.raw)[0]
+    for _, focus in sim.events.query("kind == 'spike'").groupby("focus"):
+        assert hits(table, focus.peak_time.to_numpy(), 0.05) >= 32

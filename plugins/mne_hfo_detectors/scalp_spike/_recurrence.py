@@ -44,6 +44,8 @@ def require_recurrence(
     passed = order[(np.isin(reasons, ("", *EXCUSABLE)) | seen)[order]]
     clean = reasons[passed] == ""
     marks = Marks.of(candidates.iloc[passed])
+    # An even slope across the head, if faint and frequent, is the heart's.
+    focal = clean & ~(candidates["gradient"].to_numpy()[passed] > 0.7)
     mimics = Marks.of(candidates[np.isin(reasons, MIMICS)])
     kept, tried = np.zeros((2, len(passed)), bool)
     strong = np.flatnonzero(clean & (marks.evidence > _LEVELS[0]))
@@ -66,7 +68,7 @@ def require_recurrence(
             expected[0] = np.inf
         sure = np.flatnonzero(alike)[: _beyond_chance(expected, minutes)]
         if not len(sure) and kept.any():
-            sure = _second_focus(marks, clean & ~kept, mimics, typical, minutes)
+            sure = _second_focus(marks, focal & ~kept, mimics, typical, minutes)
         if len(sure):
             kept[sure] = True
             # Sharp waves vary, so the clearest vouch for their own look-alikes too.
