@@ -49,12 +49,12 @@ def _is_scalp_pair(first: str, second: str) -> bool:
     return is_scalp_name(first) and is_scalp_name(second) and not steps
 
 
-def report_spikes(marks: Detections, notes: Notes, *, given: int | None) -> None:
+def report_spikes(marks: Detections, notes: Notes, *, given: bool) -> None:
     """Keep what the finder has said, as notes and as doubts of every map.
 
-    ``given`` counts the user's spikes, if it only checked those.
+    ``given`` tells that it only checked the user's spikes.
     """
     notes.extend(note for note in marks.notes if note not in notes)
     notes.doubts |= dict.fromkeys(marks._doubts, "spikes")
-    if given is None and not len(marks) and "rejected" not in marks.tables:
+    if not given and not len(marks) and "rejected" not in marks.tables:
         notes.info("No spikes were found.")

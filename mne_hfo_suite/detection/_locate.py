@@ -42,11 +42,11 @@ def locate_spikes(
                 checked[number] = search(source, finder, params, band, own)
     if checked:
         marks = combine(together(checked), finder, params)
-        report_spikes(marks, notes, given=sum(map(len, samples.values())))
+        report_spikes(marks, notes, given=True)
     rejected = None
     if found:
         marks = combine(together(found), finder, params)
-        report_spikes(marks, notes, given=None)
+        report_spikes(marks, notes, given=False)
         rejected = marks.tables.get("rejected")
         for source in sources:
             if (number := source.notes.number) in found:
